@@ -1,0 +1,1 @@
+"""Ways to make one alternative overtake another."""

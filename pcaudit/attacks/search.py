@@ -1,0 +1,142 @@
+"""FindM: among several alphas, the successful attack with the fewest edits."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pcaudit.attacks import extreme, matrix, projection, row
+from pcaudit.attacks.plan import Plan, Target
+from pcaudit.core.completion import complete
+from pcaudit.core.errors import InputError, require_choice
+from pcaudit.core.indices import THRESHOLDS, weights_and_index
+from pcaudit.core.priorities import METHODS, leads, priorities
+from pcaudit.core.scales import Scale
+from pcaudit.core.stacks import Array, slices
+
+PLANS = {"row": row.plan, "matrix": matrix.plan, "extreme": extreme.plan, "projection": projection.plan}
+STEPWISE = ("row", "matrix")  # these stop at the first success; the others make all their edits at once
+
+
+@dataclass(frozen=True)
+class Attacker:
+    """How an attacker works. Without a threshold, the stepwise algorithms use their index's usual one."""
+
+    algorithm: str = "matrix"
+    method: str = "evm"
+    index: str = "ci"
+    threshold: float | None = None
+    max_edits: int | None = None
+    bury: bool = False  # `extreme` also gives the victim the bottom of the scale
+
+    def __post_init__(self) -> None:
+        require_choice("algorithm", self.algorithm, PLANS)
+        require_choice("method", self.method, METHODS)
+        require_choice("index", self.index, THRESHOLDS)
+        if not self.limit > 0:
+            raise InputError(f"the threshold must be above 0, not {self.threshold}")
+
+    @property
+    def limit(self) -> float:
+        if self.threshold is not None:
+            return self.threshold
+        return THRESHOLDS[self.index] if self.algorithm in STEPWISE else np.inf
+
+    def measure(self, stack: Array) -> tuple[Array, Array]:
+        """The weights and the inconsistency that this attacker watches."""
+        return weights_and_index(complete(stack, self.method), self.method, self.index)
+
+
+class Outcome(NamedTuple):
+    """For each matrix: where the attack failed, `stack` is the original, `edits` 0 and `alpha` NaN."""
+
+    stack: Array
+    success: Array
+    edits: Array
+    alpha: Array
+
+
+def alpha_grid(largest: float = 3.0, count: int = 20, shift: Array | float = 0.0) -> Array:
+    """Alphas from `largest` down towards 1, lowered by `shift` steps (0 to 1); one row for each shift."""
+    return largest - (np.arange(count) + np.asarray(shift)[..., None]) * (largest - 1) / count
+
+
+def find_m(stack: Array, promoted: Array, over: Array, alphas: Array, scale: Scale, attacker: Attacker) -> Outcome:
+    """Attack every matrix. With a single alpha this is one run of ComputeChanges.
+
+    Equally short attacks go to the lowest inconsistency, then to the alpha listed last: in a grid, the smallest.
+    """
+    count, n, _ = stack.shape
+    alphas = np.broadcast_to(alphas, (count, alphas.shape[-1]))[:, ::-1]
+    weights, inconsistency = attacker.measure(stack)
+    done = leads(weights, promoted, over) & (inconsistency < attacker.limit) & (attacker.algorithm != "extreme")
+    outcome = Outcome(stack.copy(), done, np.zeros(count, int), np.full(count, np.nan))
+    todo = np.flatnonzero(~done)
+    for part in slices(len(todo), 400_000 // (alphas.shape[1] * n * n)):
+        some = todo[part]
+        target = Target(stack[some], weights[some], promoted[some], over[some], alphas[some], scale[some])
+        for field, values in zip(outcome, _search(target, attacker)):
+            field[some] = values
+    return outcome
+
+
+def steps(matrix_: Array, promoted: int, over: int, alpha: float, scale: Scale, attacker: Attacker) -> Plan:
+    """The edits, in order, that the attacker would make to one matrix with this alpha."""
+    stack = matrix_[None]
+    weights = priorities(complete(stack, attacker.method), attacker.method)
+    target = Target(stack, weights, np.array([promoted]), np.array([over]), np.array([[alpha]]), scale)
+    plan, counts = _real_edits(target, attacker)
+    return Plan(*(field[0, 0, : counts[0, 0]] for field in plan))
+
+
+def _real_edits(target: Target, attacker: Attacker) -> tuple[Plan, Array]:
+    """The plan on the matrix's scale, and the number of its edits that change something, which come first."""
+    plan = extreme.plan(target, bury=True) if attacker.algorithm == "extreme" and attacker.bury else None
+    rows, columns, values = np.broadcast_arrays(*(plan or PLANS[attacker.algorithm](target)))
+    if (flipped := rows > columns).any():
+        rows, columns = np.minimum(rows, columns), np.maximum(rows, columns)
+        values = np.where(flipped, 1 / values, values)
+    values = target.scale.snap(values)
+    n = target.stack.shape[-1]
+    before = target.stack.reshape(-1).take(np.arange(len(values))[:, None, None] * n * n + rows * n + columns)
+    changes = np.abs(values / before - 1) > 1e-10  # false for NaN, so a blank stays blank
+    if changes.all():
+        return Plan(rows, columns, values), changes.sum(axis=2)
+    order = np.argsort(~changes, axis=2, kind="stable")
+    order += np.arange(0, order.size, order.shape[2]).reshape(*order.shape[:2], 1)
+    return Plan(*(field.take(order) for field in (rows, columns, values))), changes.sum(axis=2)
+
+
+def _search(target: Target, attacker: Attacker) -> Outcome:
+    count = len(target.stack)
+    plan, lengths = _real_edits(target, attacker)
+    outcome = Outcome(target.stack.copy(), np.zeros(count, bool), np.zeros(count, int), np.full(count, np.nan))
+    # One trial for each matrix and alpha. They advance together, so a matrix's first success is its shortest.
+    owner, choice = np.nonzero(lengths)
+    trials = target.stack[owner]
+    most = plan.values.shape[2] if attacker.max_edits is None else attacker.max_edits
+    for step in range(min(most, lengths.max())):
+        rows, columns, values = (field[owner, choice, step] for field in plan)
+        each = np.arange(len(trials))
+        trials[each, rows, columns], trials[each, columns, rows] = values, 1 / values
+        last = lengths[owner, choice] == step + 1
+        due = slice(None) if attacker.algorithm in STEPWISE else last
+        weights, inconsistency = attacker.measure(trials[due])
+        good = leads(weights, target.promoted[owner[due]], target.over[owner[due]]) & (inconsistency < attacker.limit)
+        winners = _best(each[due][good], owner[due][good], inconsistency[good], count)
+        won = owner[winners]
+        outcome.stack[won], outcome.success[won] = trials[winners], True
+        outcome.edits[won], outcome.alpha[won] = step + 1, target.alphas[won, choice[winners]]
+        keep = ~last & ~outcome.success[owner]
+        owner, choice, trials = owner[keep], choice[keep], trials[keep]
+        if not len(trials):
+            break
+    return outcome
+
+
+def _best(trials: Array, owner: Array, inconsistency: Array, count: int) -> Array:
+    """For each owner, its first trial that is within rounding noise of its most consistent one."""
+    lowest = np.full(count, np.inf)
+    np.minimum.at(lowest, owner, inconsistency)
+    near = inconsistency <= lowest[owner] + 1e-10
+    return trials[near][np.unique(owner[near], return_index=True)[1]]

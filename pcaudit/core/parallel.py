@@ -1,0 +1,38 @@
+"""Seeded work in parallel: results come in order and do not depend on the number of workers."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.random import Generator
+
+from pcaudit.core.stacks import chunks
+
+T = TypeVar("T")
+# Wraps an iterable to show progress: (items, total or None, description).
+Progress = Callable[[Iterable[Any], int | None, str], Iterable[Any]]
+
+
+def no_progress(items: Iterable[T], total: int | None, description: str) -> Iterable[T]:
+    return items
+
+
+def stream(seed: int, *key: int | str) -> Generator:
+    """The random numbers of one task. Different keys give independent streams."""
+    words = [int.from_bytes(part.encode()) if isinstance(part, str) else int(part) for part in key]
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=words))
+
+
+def run(function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], jobs: int = 1) -> Iterator[T]:
+    """function(*task) for each task, lazily. `jobs` is joblib's n_jobs, under whichever backend is active."""
+    if jobs == 1:
+        yield from (function(*task) for task in tasks)
+        return
+    from joblib import Parallel, delayed, effective_n_jobs
+
+    # Bounded rounds: joblib would otherwise race ahead of a slow consumer and hold every result in memory.
+    with Parallel(n_jobs=jobs, batch_size=1) as parallel, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
+        for some in chunks(tasks, 8 * max(effective_n_jobs(jobs), 1)):
+            yield from parallel(delayed(function)(*task) for task in some)

@@ -1,0 +1,90 @@
+"""One expert's answers to one question."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+from pcaudit.core.stacks import Array
+
+FORMAT_VERSION = 1
+MAX_ALTERNATIVES = 100
+
+
+class Label(NamedTuple):
+    """The truth about a simulated or attacked matrix. Scoring never reads it."""
+
+    attack: str | None = None
+    promoted: str | None = None
+    over: str | None = None
+    edits: int = 0
+
+
+class Record(NamedTuple):
+    """A labelled matrix: matrix[i, j] > 1 means that i is preferred, and NaN is a blank.
+
+    `error` says why the answers cannot be used, and `matrix` is then None. `unranked` says why usable answers
+    are too few to give a ranking.
+    """
+
+    id: str = ""
+    expert: str | None = None
+    question: str | None = None
+    alternatives: tuple[str, ...] = ()
+    matrix: Array | None = None
+    notes: tuple[str, ...] = ()
+    source: str = ""
+    label: Label | None = None
+    error: str | None = None
+    unranked: str | None = None
+
+    @property
+    def ranked(self) -> Array | None:
+        """The matrix, if it yields a ranking."""
+        return None if self.unranked else self.matrix
+
+    @property
+    def who(self) -> str:
+        return self.expert or self.id
+
+    def to_dict(self) -> dict[str, Any]:
+        """The record as one line of JSON Lines holds it."""
+        rows = None if self.matrix is None else self.matrix.tolist()
+        data: dict[str, Any] = {
+            "format_version": FORMAT_VERSION,
+            "id": self.id,
+            "expert": self.expert,
+            "question": self.question,
+            "alternatives": list(self.alternatives),
+            "matrix": rows and [[value if value == value else None for value in row] for row in rows],
+        }
+        if self.label:
+            data |= self.label._asdict()
+        if self.notes:
+            data["notes"] = list(self.notes)
+        if self.error:
+            data["error"] = self.error
+        return data
+
+
+@cache
+def default_names(n: int) -> tuple[str, ...]:
+    return tuple(f"a{number}" for number in range(1, n + 1))
+
+
+def name_key(name: str) -> str:
+    """What two spellings of one name have in common: letter case and spacing do not matter."""
+    return " ".join(name.split()).casefold()
+
+
+def judgment_text(value: float) -> str:
+    """A judgment as people write it: 3, 1/3 or 2.0605."""
+    if value != value:
+        return "blank"
+    if value < 1 and abs(1 / value - round(1 / value)) < 1e-9:
+        return f"1/{round(1 / value)}"
+    return f"{value:.4f}".rstrip("0").rstrip(".") if value >= 0.001 else f"{value:.3g}"
+
+
+def listed(words: Sequence[str], most: int = 12) -> str:
+    """Words joined by commas, a long list cut short."""
+    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")

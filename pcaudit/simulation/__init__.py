@@ -1,0 +1,1 @@
+"""Simulated honest experts, labelled data and the Monte Carlo studies."""
