@@ -1,0 +1,1 @@
+"""Bytes -> table -> one module for each layout -> validated records."""

@@ -1,0 +1,107 @@
+"""Square grids, one or many to a sheet, amid titles, totals and normalised copies."""
+
+from collections.abc import Iterator
+
+from pcaudit.core.record import Record, judgment_text, name_key
+from pcaudit.readers import ahpanplib
+from pcaudit.readers.blocks import SUMMARY, Block, Place, find_blocks, reciprocal
+from pcaudit.readers.context import Input
+from pcaudit.readers.draft import Draft, from_rows
+from pcaudit.readers.table import Table
+from pcaudit.readers.titles import Titles
+from pcaudit.readers.values import is_number, number, text
+
+
+def read(table: Table, source: Input) -> list[Record]:
+    """The sheet's grids. Until `titles.assign` has seen the whole file, `question` holds a grid's title."""
+    if bare := _bare(table):
+        source.found("grid")
+        return [bare]
+    blocks, taken = find_blocks(table)
+    titles, records = Titles(table, taken, len(blocks)), []
+    for block in blocks:
+        if ahpanplib.recognises(block):
+            source.found("AhpAnpLib questionnaire")
+            records.append(ahpanplib.read(block))
+        elif reason := _not_judgments(block):
+            source.say(f"{_where(table, block.where)}: skipped {reason}")
+        else:
+            source.found("grid")
+            records.append(_record(block, source, *titles.of(block)))
+    for place in _other_numbers(table, taken) if records else ():
+        source.say(f"{_where(table, table.cell(*place))}: skipped numbers that form no grid with a diagonal of ones")
+    return records
+
+
+def _where(table: Table, cells: str) -> str:
+    return cells if table.sheet is None else f"sheet {table.sheet!r}, {cells}"
+
+
+def _bare(table: Table) -> Record | None:
+    """A sheet that is one square of numbers, whatever its diagonal holds."""
+    rows = [row for row in table.rows if row]
+    square = len(rows) > 1 and all(len(row) == len(rows) for row in rows)
+    if not square or not all(number(cell) is not None for row in rows for cell in row):
+        return None
+    numbered = rows[0][1:] == [row[0] for row in rows[1:]] and number(rows[0][0]) != 1
+    if numbered or not all(
+        any(map(is_number, line)) for line in (rows[0] + [row[0] for row in rows], rows[-1] + [row[-1] for row in rows])
+    ):
+        return None
+    return from_rows(rows, table.name)
+
+
+def _not_judgments(block: Block) -> str | None:
+    columns = {name_key(name): block.left + at for at, name in enumerate(block.column_names)}
+    rows = {name_key(name): block.top + at for at, name in enumerate(block.row_names)}
+    shared, table = [key for key in rows if key in columns], block.table
+    diagonal = [number(table[rows[key], columns[key]]) or 1 for key in shared]
+    mirrored = sum(reciprocal(table[rows[a], columns[b]], table[rows[b], columns[a]]) for a in shared for b in shared)
+    if 2 * sum(abs(value - 1) > 1e-6 for value in diagonal) <= len(shared) or 2 * mirrored > len(shared) ** 2:
+        return None
+    total = sum(number(table[row, block.left]) or 0 for row in rows.values())
+    return "a normalised copy" if abs(total - 1) < 0.03 else "a grid whose diagonal is not 1, so it holds no judgments"
+
+
+def _record(block: Block, source: Input, expert: str | None, title: str | None) -> Record:
+    table = block.table
+    names = {name_key(name): name for name in block.row_names + block.column_names}
+    if name_key(block.column_names[0]) not in map(name_key, block.row_names):
+        names = {name_key(name): name for name in block.column_names + block.row_names}
+    signed = any((number(table[place]) or 0) < 0 for place in block.cells())
+    negative = source.options.negative if signed else None
+    draft = Draft(f"{table.name}, {block.where}", expert, title, list(names.values()), negative)
+    draft.error, draft.notes = block.error or draft.error or _cut_short(block, source), block.notes
+    for row, column in block.cells():
+        first, second = block.row_names[row - block.top], block.column_names[column - block.left]
+        draft.add(first, second, table[row, column], f"cell {table.cell(row, column)}")
+    return draft.record()
+
+
+def _cut_short(block: Block, source: Input) -> str | None:
+    """A complaint if the row below or the column beside holds judgments too: the grid has lost a line."""
+    table, size = block.table, len(block.row_names)
+    below = [(block.bottom, column) for column in range(block.left, block.right)]
+    beside = [(row, block.right) for row in range(block.top, block.bottom)]
+    for kind, missing, label, line in (
+        ("row", "column", text(table[block.bottom, block.left - 1]), below),
+        ("column", "row", text(table[block.top - 1, block.right]), beside),
+    ):
+        values = [value for place in line if (value := number(table[place]) or 0) > 0]
+        next_grid = not label and number(table[line[0]]) == 1 == number(table[line[0][0] + 1, line[0][1] + 1])
+        if len(values) < size or SUMMARY.search(label) or next_grid:
+            continue
+        on_scale = all(value < 9.1 and "." not in judgment_text(round(max(value, 1 / value), 1)) for value in values)
+        totals = kind == "row" and abs(values[0] - sum(number(table[r, block.left]) or 0 for r, _ in beside)) < 0.03
+        where = f"the {kind} {label!r}" if label else f"the {kind} from {table.cell(*line[0])}"
+        if on_scale and not totals and sorted(values) != list(range(1, size + 1)) and abs(sum(values) - 1) > 0.011:
+            return f"{where} holds judgments but has no {missing}; add it, or move that {kind} away from the grid"
+        source.say(f"{_where(table, block.where)}: {where} was taken for totals or weights, and left out")
+    return None
+
+
+def _other_numbers(table: Table, taken: set[Place]) -> Iterator[Place]:
+    """The first cell of each patch of at least 3 x 3 numbers that is in no block."""
+    free = {(r, c) for r, row in enumerate(table.rows) for c, cell in enumerate(row) if is_number(cell)} - taken
+    inner = {(r, c) for r, c in free if all((r + i, c + j) in free for i in range(3) for j in range(3))}
+    return (place for place in sorted(inner) if not {(place[0] - 1, place[1]), (place[0], place[1] - 1)} & inner)

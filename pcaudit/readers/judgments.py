@@ -1,0 +1,67 @@
+"""A row for each judgment: the two alternatives and a value, with the expert and question if there are several."""
+
+import re
+
+from pcaudit.core.errors import near_match
+from pcaudit.core.record import Record, name_key
+from pcaudit.readers.context import Input
+from pcaudit.readers.draft import Draft, sign_convention
+from pcaudit.readers.respondents import EXPERT_COLUMNS, HEADER_ROWS, QUESTION_COLUMN, column_named
+from pcaudit.readers.table import Table
+from pcaudit.readers.values import number, text
+
+_ITEM = "(item|alt|alternative|criterion|criteria|crit|option|element|factor|var)"
+_FIRST = re.compile(rf"{_ITEM}?(a|i|first|left)|{_ITEM}1|(first|left){_ITEM}|row|from")
+_SECOND = re.compile(rf"{_ITEM}?(b|j|second|right)|{_ITEM}2|(second|right){_ITEM}|col(umn)?|to")
+_VALUE = re.compile("value|judge?ment|ratio|score|rating|answer|comparison|intensity|strength|importance|preference")
+_WINNER = re.compile("winner|preferred|which|choice|chosen|moreimportant|better|direction|favou?red|preference")
+
+
+def read(table: Table, source: Input) -> list[Record]:
+    for top, cells in enumerate(table.rows[:HEADER_ROWS]):
+        header = [text(cell) for cell in cells]
+        first, second = column_named(header, _FIRST), column_named(header, _SECOND)
+        value = column_named(header, *map(re.compile, _VALUE.pattern.split("|")))
+        if first is not None and second is not None and value is not None:
+            if name_key(text(table[top + 1, first - 1])) == name_key(header[first]) and number(table[top + 1, first]):
+                return []  # a grid of alternatives that are called a and b
+            return _records(table, top, header, (first, second, value), source)
+    return []
+
+
+def _records(table: Table, top: int, header: list[str], columns: tuple[int, int, int], source: Input) -> list[Record]:
+    winner = column_named(["" if at in columns else cell for at, cell in enumerate(header)], _WINNER)
+    who, topic = column_named(header, *EXPERT_COLUMNS), column_named(header, QUESTION_COLUMN)
+    body = range(top + 1, len(table.rows))
+    rows = [row for row in body if table.rows[row] != table.rows[top] and any(table[row, at] != "" for at in columns)]
+    if who is not None and len({table[row, who] for row in rows}) == len(rows) > 1:
+        who = None  # the column numbers the rows
+    where = "" if table.sheet is None else f"sheet {table.sheet!r}: "
+    negative = None if winner is not None else sign_convention((table[row, columns[2]] for row in rows), source, where)
+    source.found("a row per judgment" + (f" (a negative answer favours the {negative})" if negative else ""))
+    if unused := [cell for at, cell in enumerate(header) if cell and at not in {*columns, winner, who, topic}]:
+        source.say(f"{where}columns that were not used: {', '.join(unused)}")
+
+    drafts: dict[tuple[str, ...], Draft] = {}
+    for row in rows:
+        first, second, cell = text(table[row, columns[0]]), text(table[row, columns[1]]), table[row, columns[2]]
+        if not second and cell == "":
+            source.say(f"{where}{table.line(row)}: skipped {first[:40]!r}, which is no judgment")
+            continue
+        expert, question = ("" if at is None else text(table[row, at]) for at in (who, topic))
+        if (key := (name_key(expert), name_key(question))) not in drafts:
+            place = table.name + (f", expert {expert!r}" if expert else "") + (f", {question!r}" if question else "")
+            drafts[key] = Draft(place, expert or None, question or None, negative=negative)
+        draft, sides = drafts[key], [drafts[key].place(first), drafts[key].place(second)]
+        if winner is not None and number(cell) != 1 and cell != "":
+            chosen = name_key(text(table[row, winner]))
+            if chosen not in (name_key(first), name_key(second)):
+                aliases = dict.fromkeys(("a", "first", "left", "1"), first) | dict.fromkeys(
+                    ("b", "second", "right", "2"), second
+                )
+                if chosen not in aliases:
+                    draft.fail(f"{table.line(row)} prefers {chosen!r}; {near_match(chosen, [first, second])}")
+                chosen = name_key(aliases.get(chosen, first))
+            sides = sides[:: 1 if chosen == name_key(first) else -1]
+        draft.put(sides[0], sides[1], cell, table.line(row))
+    return [draft.record() for draft in drafts.values()]

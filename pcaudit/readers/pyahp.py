@@ -1,0 +1,18 @@
+"""pyahp's JSON model: full matrices under `criteria`, `subCriteria:X` and `alternatives:X`."""
+
+from typing import Any
+
+from pcaudit.core.record import Record
+from pcaudit.readers.context import Input
+from pcaudit.readers.draft import from_rows
+from pcaudit.readers.values import text
+
+
+def read(data: dict[str, Any], source: Input) -> list[Record]:
+    source.found("pyahp JSON")
+    records = []
+    for key, rows in data["preferenceMatrices"].items():
+        kind, _, parent = key.partition(":")
+        names = data[kind][parent] if kind == "subCriteria" else data[kind]
+        records.append(from_rows(rows, f"{source.name}, {key!r}", list(map(text, names)), question=parent or kind))
+    return records

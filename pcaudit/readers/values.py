@@ -1,0 +1,83 @@
+"""One cell, as people type it, to a number."""
+
+import datetime
+import math
+import re
+import unicodedata
+from functools import lru_cache
+from typing import Any
+
+BLANKS = {"", "na", "n/a", "n.a.", "nan", "null", "none", "-", "--", "–", "—", ".", "?", "x", "#n/a", "#div/0!"}
+_NUMBER = r"(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d{1,3})?"
+_VALUE = re.compile(rf"([+-]?) ?(?:(\d+) (?=\d+/\d+$))?({_NUMBER})(?: ?[/:] ?({_NUMBER}))?", re.ASCII)
+_GLYPH = re.compile(r"(?<=\d)(?=[¼-¾⅐-⅞])")
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_MONTH = rf"({'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
+_YEAR, _MIDNIGHT = r"20\d\d", r"(?:[ t]0?0:00(?::00)?)?"
+_DATES = [
+    re.compile(pattern, re.ASCII)
+    for pattern in (
+        rf"{_YEAR}[-/](\d\d?)[-/](\d\d?){_MIDNIGHT}",
+        rf"(\d\d?)[-/.](\d\d?)[-/.](?:{_YEAR}|\d\d){_MIDNIGHT}",
+        rf"(\d\d?)[-. /]{{1,2}}{_MONTH}(?:[- ](?:20)?\d\d)?",
+        rf"{_MONTH}[- ](\d\d?)",
+    )
+]
+
+
+def text(cell: Any) -> str:
+    """The cell as a name."""
+    if cell is None or cell != cell:
+        return ""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return " ".join(str(cell).split())
+
+
+def number(cell: Any) -> float | None:
+    """The cell's value; NaN for a blank, and None for anything that is not a number."""
+    if isinstance(cell, str):
+        return _from_text(cell) if len(cell) < 80 else None
+    if cell is None:
+        return math.nan
+    if isinstance(cell, bool):
+        return None
+    if isinstance(cell, int | float):
+        return float(cell) if not abs(cell) > 1e300 else None
+    if isinstance(cell, datetime.date | datetime.time):
+        return _from_text(cell.isoformat())
+    return None
+
+
+def is_number(cell: Any) -> bool:
+    value = number(cell)
+    return value is not None and value == value
+
+
+def is_date(cell: Any) -> bool:
+    """Whether a cell that has a value got it from a date."""
+    return isinstance(cell, datetime.date) or (isinstance(cell, str) and _date_parts(cell.lower()) is not None)
+
+
+def _date_parts(word: str) -> list[int] | None:
+    for pattern in _DATES if len(word) > 4 else ():
+        if found := pattern.fullmatch(word):
+            return sorted(int(part) if part.isdigit() else _MONTHS.index(part) + 1 for part in found.groups())
+    return None
+
+
+@lru_cache(maxsize=4096)
+def _from_text(cell: str) -> float | None:
+    word = unicodedata.normalize("NFKC", _GLYPH.sub(" ", cell)).translate({0x2044: "/", 0x2215: "/", 0x2212: "-"})
+    word = " ".join(word.lower().lstrip("'=").split()).strip('"')
+    if word in BLANKS:
+        return math.nan
+    if parts := _date_parts(word):  # a spreadsheet took 1/3 for 3 January or 1 March
+        return 1 / parts[1] if parts[0] == 1 and 1 < parts[1] <= 9 else None
+    if clock := re.fullmatch(r"0?([1-9]):0([1-9]):00", word):  # and 1:3 for three minutes past one
+        return int(clock[1]) / int(clock[2])
+    if not (found := _VALUE.fullmatch(re.sub(r"^–(?=\d)", "-", word))):
+        return None
+    whole, top, bottom = (float((part or unset).replace(",", ".")) for part, unset in zip(found.groups()[1:], "001"))
+    value = whole + top / bottom if bottom else math.inf
+    return (-value if found[1] == "-" else value) if math.isfinite(value) else None
