@@ -1,0 +1,1 @@
+"""Results for matrices and panels, and the gate."""

@@ -1,0 +1,1 @@
+"""Evidence of manipulation, and its calibration. Needs numpy alone."""

@@ -1,0 +1,40 @@
+"""The classifier: judge each hypothesis with a network, then add up their odds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pcaudit.core.stacks import Array
+from pcaudit.detectors.features import features
+from pcaudit.detectors.network import Network
+from pcaudit.detectors.row_ratio import RowRatio
+from pcaudit.detectors.view import View
+
+ATTACKS = ("row", "matrix", "extreme")
+FAMILIES = ("continuous", "whole")
+NO_ODDS = -30.0  # the log odds of a hypothesis that cannot be true
+MIN_SIZE = 4
+
+
+@dataclass(frozen=True)
+class Classifier:
+    """A network for each family of scales and size; sizes may share one."""
+
+    networks: dict[tuple[str, int], Network]
+
+    @property
+    def sizes(self) -> range:
+        return range(MIN_SIZE, max(size for _, size in self.networks) + 1)
+
+    def log_odds(self, view: View, test: RowRatio) -> Array:
+        """(attacks, pairs, batch). Their exponentials sum to the matrix's likelihood ratio, attacked to honest.
+
+        The row-ratio test's matches are among the inputs, so this one score combines both detectors.
+        """
+        table, whole = features(view, test), view.scale.step > 0
+        odds = np.empty((len(ATTACKS), *table.shape[1:]), np.float32)
+        for family, members in zip(FAMILIES, (~whole, whole)):
+            if members.any():
+                some = slice(None) if members.all() else members
+                odds[:, :, some] = self.networks[family, view.n].log_odds(table[:, :, some])
+        return np.where(view.ahead, odds.clip(NO_ODDS, -NO_ODDS), np.float32(NO_ODDS))

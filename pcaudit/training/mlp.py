@@ -1,0 +1,55 @@
+"""Fit scikit-learn's MLPClassifier in stages, and export it as arrays."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.neural_network import MLPClassifier
+from sklearn.preprocessing import StandardScaler
+
+from pcaudit.core.stacks import Array
+from pcaudit.detectors.network import Network
+
+
+class StagedMlp:
+    """Class 0 is honest, the others are attacks. Inputs marked in `ignored` have no effect on the network."""
+
+    def __init__(self, sample: Array, hidden: Sequence[int], seed: int, ignored: Array | None = None) -> None:
+        scaler = StandardScaler().fit(sample[:: max(len(sample) // 100_000, 1)].astype(float))
+        self.centre = scaler.mean_.astype(np.float32)
+        # A floor on the spread keeps an input that is constant in training from mattering afterwards.
+        self.gain = np.where(scaler.var_ > 1e-10, 1 / np.maximum(scaler.scale_, 0.05), 0).astype(np.float32)
+        if ignored is not None:
+            self.gain[ignored] = 0
+        self.mlp = MLPClassifier(
+            tuple(hidden), alpha=0.002, warm_start=True, random_state=np.random.RandomState(seed), n_iter_no_change=999
+        )
+
+    def standardise(self, rows: Array) -> Array:
+        return (rows - self.centre) * self.gain
+
+    def fit(self, rows: Array, labels: Array, weights: Array, rate: float, epochs: int) -> None:
+        """Go on from the last stage."""
+        batch = int(np.clip(len(rows) // 200, min(32, len(rows)), 1024))
+        self.mlp.set_params(learning_rate_init=rate, max_iter=epochs, batch_size=batch)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ConvergenceWarning)
+            warnings.filterwarnings("error", "Training interrupted")  # scikit-learn swallows Ctrl-C
+            try:
+                self.mlp.fit(self.standardise(rows), labels, sample_weight=weights.astype(np.float32))
+            except UserWarning:
+                raise KeyboardInterrupt from None
+
+    def network(self, attacks: int) -> Network:
+        """The fitted layers, with the scaling folded in. An attack that was never seen gets negligible odds."""
+        weights = [layer.T.astype(float) for layer in self.mlp.coefs_]
+        biases = [layer.astype(float) for layer in self.mlp.intercepts_]
+        weights[0] = weights[0] * self.gain
+        biases[0] = biases[0] - weights[0] @ self.centre
+        weight, bias, seen = weights.pop(), biases.pop(), self.mlp.classes_[1:] - 1
+        weights.append(np.zeros((attacks, weight.shape[1])))
+        biases.append(np.full(attacks, -30.0))
+        binary = len(seen) == 1  # then the single output is the log odds already
+        weights[-1][seen], biases[-1][seen] = (weight, bias) if binary else (weight[1:] - weight[0], bias[1:] - bias[0])
+        return Network(*(tuple(np.ascontiguousarray(a, np.float32) for a in part) for part in (weights, biases)))

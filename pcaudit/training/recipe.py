@@ -1,0 +1,64 @@
+"""The recipe of a model: what is simulated, and how much of it."""
+
+import tomllib
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from pcaudit.core.errors import InputError, require_choice
+from pcaudit.detectors.classifier import ATTACKS, FAMILIES
+from pcaudit.detectors.features import GROUPS
+from pcaudit.simulation.honest import POPULATIONS
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The keys of models/recipe.toml."""
+
+    seed: int
+    hidden: list[int]
+    reference_matrices: int
+    panels: int
+    algorithms: dict[str, float]
+    varied_attackers: float
+    with_blanks: float
+    by_gmm: float
+    groups: list[dict[str, Any]]
+    continuous: dict[str, dict[str, float]]
+    whole: dict[str, dict[str, float]]
+    without: tuple[str, ...] = ()  # groups of features that the networks do not see
+
+    def __post_init__(self) -> None:
+        for family in FAMILIES:
+            for population in (*self.mix(family, "attacked"), *self.mix(family, "honest")):
+                require_choice("population", population, POPULATIONS)
+        for group in self.without:
+            require_choice("group of features", group, GROUPS)
+        if set(self.algorithms) != set(ATTACKS):
+            raise InputError(f"`algorithms` must give a share to each of {', '.join(ATTACKS)}")
+        if not self.sizes or self.sizes != list(range(4, 4 + len(self.sizes))):
+            raise InputError("the groups' sizes must run from 4 upwards without a gap")
+        counts = [self.reference_matrices, self.panels, *self.hidden, *(group["attacks"] for group in self.groups)]
+        if not all(isinstance(count, int) and count > 0 for count in counts):
+            raise InputError("the counts of matrices, panels and hidden units must be whole numbers above 0")
+
+    @property
+    def sizes(self) -> list[int]:
+        return [size for group in self.groups for size in group["sizes"]]
+
+    def mix(self, family: str, role: str) -> dict[str, float]:
+        """The shares of the populations that are `attacked`, or stand for the `honest`, in a family of scales."""
+        return (self.whole if family == "whole" else self.continuous)[role]
+
+    def scaled(self, effort: float) -> "Recipe":
+        """The same recipe with more or less data."""
+        groups = [group | {"attacks": max(int(group["attacks"] * effort), 1000)} for group in self.groups]
+        reference, panels = max(int(self.reference_matrices * effort), 200), max(int(self.panels * effort), 1000)
+        return replace(self, groups=groups, reference_matrices=reference, panels=panels)
+
+
+def read_recipe(path: Path) -> Recipe:
+    try:
+        return Recipe(**tomllib.loads(path.read_text(encoding="utf-8-sig")))
+    except (ValueError, TypeError, KeyError) as error:
+        raise InputError(f"{path}: not a usable recipe ({error}); start from a copy of models/recipe.toml") from None
