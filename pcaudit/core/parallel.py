@@ -1,7 +1,7 @@
 """Seeded work in parallel: results come in order and do not depend on the number of workers."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -36,3 +36,14 @@ def run(function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], jobs: int 
         warnings.filterwarnings("ignore", "A worker stopped while some jobs")
         for some in chunks(tasks, 8 * max(effective_n_jobs(jobs), 1)):
             yield from parallel(delayed(function)(*task) for task in some)
+
+
+def in_threads(function: Callable[[Any], T], items: Sequence[Any], jobs: int) -> list[T]:
+    """For numerics, which release the interpreter's lock. A few items are not worth starting threads for."""
+    if jobs == 1 or len(items) < 4:
+        return [function(item) for item in items]
+    from joblib import Parallel, delayed
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1):
+        return list(Parallel(n_jobs=jobs, backend="threading")(delayed(function)(item) for item in items))

@@ -28,6 +28,9 @@ class Measured:
     gci: Array
     isld: Array
 
+    def __getitem__(self, part: slice) -> "Measured":
+        return Measured(**{name: value if name == "method" else value[part] for name, value in vars(self).items()})
+
 
 def measure(stack: Array, method: str) -> Measured:
     n = stack.shape[-1]

@@ -4,8 +4,8 @@ import re
 from itertools import combinations
 from typing import Any
 
+from pcaudit.core.inputs import Input
 from pcaudit.core.record import MAX_ALTERNATIVES, Record, default_names
-from pcaudit.readers.context import Input
 from pcaudit.readers.draft import Draft, from_rows
 from pcaudit.readers.table import Table
 from pcaudit.readers.values import number, text

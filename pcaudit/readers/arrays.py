@@ -8,10 +8,11 @@ import numpy as np
 
 from pcaudit.core.archive import load_array, member_bytes
 from pcaudit.core.errors import InputError
+from pcaudit.core.inputs import Input
 from pcaudit.core.record import MAX_ALTERNATIVES, Record, default_names
-from pcaudit.core.stacks import Array
-from pcaudit.readers.context import Input
+from pcaudit.core.stacks import Array, slices
 from pcaudit.readers.draft import TOO_MANY
+from pcaudit.readers.validate import LARGEST
 
 
 def as_stack(array: Any) -> Array:
@@ -45,3 +46,18 @@ def read_npz(archive: zipfile.ZipFile, source: Input) -> Iterator[Record]:
             if str(error) == TOO_MANY:
                 raise
             source.say(f"skipped {name!r}: {error}")
+
+
+def is_reciprocal(array: Array) -> bool:
+    """Whether an array of floats needs no cleaning: complete, within bounds and exactly reciprocal."""
+    if array.dtype != float or as_stack(array).shape[-1] < 2:
+        return False
+    stack = as_stack(array)
+    for part in slices(len(stack), 50_000 // stack[0].size):
+        some = stack[part]
+        if not 1 / LARGEST <= some.min() <= some.max() <= LARGEST:
+            return False
+        products = some * some.swapaxes(1, 2)
+        if not 1 - 1e-9 < products.min() <= products.max() < 1 + 1e-9:
+            return False
+    return True

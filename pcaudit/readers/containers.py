@@ -9,9 +9,9 @@ from typing import IO, Any
 
 from pcaudit.core.archive import MAX_BYTES, TOO_LARGE, load_array, open_zip
 from pcaudit.core.errors import InputError
+from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record
 from pcaudit.readers import arrays, records
-from pcaudit.readers.context import Input
 from pcaudit.readers.delimited import decode, delimited_table, encoding_of
 
 _HEAD = 2**16

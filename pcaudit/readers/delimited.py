@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from pcaudit.core.errors import InputError
-from pcaudit.readers.context import Input
+from pcaudit.core.inputs import Input
 from pcaudit.readers.table import Table, require_size, tidy
 from pcaudit.readers.values import is_number
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from pcaudit.core.errors import InputError
+from pcaudit.core.inputs import Input
 from pcaudit.core.record import MAX_ALTERNATIVES, Record, default_names, judgment_text, listed, name_key
-from pcaudit.readers.context import Input
 from pcaudit.readers.values import is_date, number, text
 
 TOO_MANY = f"it has more than the limit of {MAX_ALTERNATIVES} alternatives; split the question"

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record, judgment_text, name_key
 from pcaudit.readers import ahpanplib
 from pcaudit.readers.blocks import SUMMARY, Block, Place, find_blocks, reciprocal
-from pcaudit.readers.context import Input
 from pcaudit.readers.draft import Draft, from_rows
 from pcaudit.readers.table import Table
 from pcaudit.readers.titles import Titles

@@ -3,8 +3,8 @@
 import re
 
 from pcaudit.core.errors import near_match
+from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record, name_key
-from pcaudit.readers.context import Input
 from pcaudit.readers.draft import Draft, sign_convention
 from pcaudit.readers.respondents import EXPERT_COLUMNS, HEADER_ROWS, QUESTION_COLUMN, column_named
 from pcaudit.readers.table import Table

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pcaudit.core.errors import InputError, near_match, require_choice
+from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record, name_key
-from pcaudit.readers.context import Input
 from pcaudit.readers.draft import Draft, sign_convention
 from pcaudit.readers.respondents import EXPERT_COLUMNS, HEADER_ROWS, column_named, respondent_rows
 from pcaudit.readers.table import Table

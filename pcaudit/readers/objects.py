@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from pcaudit.core.errors import InputError
+from pcaudit.core.inputs import Input, Options
 from pcaudit.core.record import Record, default_names
 from pcaudit.readers.arrays import as_stack
-from pcaudit.readers.context import Input, Options
 from pcaudit.readers.draft import Draft
 from pcaudit.readers.reading import Reading
 from pcaudit.readers.records import from_object

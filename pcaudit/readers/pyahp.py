@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record
-from pcaudit.readers.context import Input
 from pcaudit.readers.draft import from_rows
 from pcaudit.readers.values import text
 

@@ -6,8 +6,8 @@ from typing import Any
 import yaml
 
 from pcaudit.core.errors import InputError
+from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record
-from pcaudit.readers.context import Input
 from pcaudit.readers.draft import Draft
 from pcaudit.readers.values import text
 

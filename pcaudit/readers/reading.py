@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from pcaudit.core.errors import InputError
+from pcaudit.core.inputs import Input, Options
 from pcaudit.core.record import Record, judgment_text
 from pcaudit.readers.containers import read_file
-from pcaudit.readers.context import Input, Options
 from pcaudit.readers.validate import validate
 
 SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json", ".jsonl", ".ndjson", ".gz", ".npy",

@@ -8,8 +8,8 @@ from typing import IO, Any
 import numpy as np
 
 from pcaudit.core.errors import InputError
+from pcaudit.core.inputs import Input
 from pcaudit.core.record import FORMAT_VERSION, MAX_ALTERNATIVES, Label, Record, default_names, name_key
-from pcaudit.readers.context import Input
 from pcaudit.readers.draft import from_rows
 from pcaudit.readers.values import text
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
+from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record, listed
-from pcaudit.readers.context import Input
 from pcaudit.readers.draft import Draft, sign_convention
 from pcaudit.readers.headers import questions
 from pcaudit.readers.table import Table

@@ -1,9 +1,9 @@
 """Choose the layout of each table of a file."""
 
 from pcaudit.core.errors import InputError
+from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record, listed
 from pcaudit.readers import ahpos, grid, judgments, respondents, titles
-from pcaudit.readers.context import Input
 from pcaudit.readers.table import Table
 
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from itertools import combinations
 
+from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record
-from pcaudit.readers.context import Input
 from pcaudit.readers.draft import Draft
 
 _MEMBERS = re.compile(r"\d+(?:\s+\d+,\d+)*")

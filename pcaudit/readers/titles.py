@@ -3,9 +3,9 @@
 import re
 from bisect import bisect_left
 
+from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record, name_key
 from pcaudit.readers.blocks import SUMMARY, Block, Place
-from pcaudit.readers.context import Input
 from pcaudit.readers.table import Table
 from pcaudit.readers.values import is_number, number, text
 

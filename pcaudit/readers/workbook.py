@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 from pcaudit.core.archive import member_bytes
 from pcaudit.core.errors import InputError
-from pcaudit.readers.context import Input
+from pcaudit.core.inputs import Input
 from pcaudit.readers.table import Table, require_size, tidy
 
 _FILLED = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,7})(\d{1,10})["'][^<>]*(?<!/)>""")

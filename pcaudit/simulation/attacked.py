@@ -11,7 +11,7 @@ from pcaudit.core.indices import THRESHOLDS, random_index
 from pcaudit.core.priorities import leads
 from pcaudit.core.scales import Scale
 from pcaudit.core.stacks import Array
-from pcaudit.simulation.honest import honest
+from pcaudit.simulation.honest import honest, with_blanks
 
 
 class Attacked(NamedTuple):
@@ -47,7 +47,7 @@ def attack_stack(rng: Generator, stack: Array, scale: Scale, habits: Habits) -> 
     """Attack a random pair of each matrix, the lower over the higher, and keep the successes."""
     count, n, _ = stack.shape
     weights = habits.attacker.measure(stack)[0]
-    first: Array = weights.argmax(axis=1) if habits.against_winner else rng.integers(n, size=count)
+    first = np.asarray(weights.argmax(axis=1) if habits.against_winner else rng.integers(n, size=count))
     second = (first + rng.integers(1, n, size=count)) % n
     swap = leads(weights, second, first)
     promoted, over = np.where(swap, first, second), np.where(swap, second, first)
@@ -59,12 +59,13 @@ def attack_stack(rng: Generator, stack: Array, scale: Scale, habits: Habits) -> 
     return Attacked(outcome.stack[kept], stack[kept], promoted[kept], over[kept], outcome.edits[kept])
 
 
-def attacked(rng: Generator, population: str, count: int, n: int, habits: Habits) -> Attacked:
+def attacked(rng: Generator, population: str, count: int, n: int, habits: Habits, blanks: int = 0) -> Attacked:
     """Exactly `count` successful attacks, each on a fresh honest matrix."""
     parts, found, tried = [], 0, 0
     while found < count:
-        batch = min(int((count - found) * (tried + 1) / (found + 1)) + 8, 20_000)
-        parts.append(attack_stack(rng, *honest(rng, population, batch, n), habits))
+        batch = min(int((count - found) * (tried + 1) / (found + 1)) + 8, 1_000_000 // n**2)
+        stack, scale = honest(rng, population, batch, n)
+        parts.append(attack_stack(rng, with_blanks(rng, stack, blanks) if blanks else stack, scale, habits))
         found, tried = found + len(parts[-1].stack), tried + batch
         if tried > 1000 * (found + 2):
             raise InputError(

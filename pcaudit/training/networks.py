@@ -56,7 +56,7 @@ def _lots(
                 yield population, int(np.ceil(count / lots)), size, "gmm" if rng.random() < recipe.by_gmm else "evm"
 
 
-def _blank_some(rng: Generator, recipe: Recipe, stack: Array) -> Array:
+def blank_some(rng: Generator, recipe: Recipe, stack: Array) -> Array:
     count = rng.binomial(len(stack), recipe.with_blanks)
     return np.concatenate([some_blanks(rng, stack[:count]), stack[count:]])
 
@@ -73,14 +73,14 @@ def fit_simulated(recipe: Recipe, family: str, sizes: list[int], count: int) -> 
                 habits = varied_habits(rng, algorithm, "gmm" if rng.random() < 0.25 else method, n)
             made = attack_stack(rng, *honest(rng, population, lot, n), habits)
             if len(made.stack):
-                stack = _blank_some(rng, recipe, made.stack)
+                stack = blank_some(rng, recipe, made.stack)
                 parts.append(attacked_rows(stack, made.promoted, made.over, label, method, family))
     attacks = joined(parts)
 
     def more_honest(network: Network | None) -> Rows:
         parts = []
         for population, lot, n, method in _lots(rng, recipe, sizes, recipe.mix(family, "honest"), count // 2, 1000):
-            stack = _blank_some(rng, recipe, honest(rng, population, lot, n)[0])
+            stack = blank_some(rng, recipe, honest(rng, population, lot, n)[0])
             parts.append(honest_rows(rng, stack, method, family, network))
         rows = joined(parts)
         return rows._replace(weights=rows.weights * len(attacks.labels) / (count // 2))

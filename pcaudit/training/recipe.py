@@ -26,16 +26,22 @@ class Recipe:
     groups: list[dict[str, Any]]
     continuous: dict[str, dict[str, float]]
     whole: dict[str, dict[str, float]]
+    reference: dict[str, float]
+    panel_populations: dict[str, float]
+    panel_algorithms: dict[str, float]
     without: tuple[str, ...] = ()  # groups of features that the networks do not see
 
     def __post_init__(self) -> None:
-        for family in FAMILIES:
-            for population in (*self.mix(family, "attacked"), *self.mix(family, "honest")):
+        mixes = [self.mix(family, role) for family in FAMILIES for role in ("attacked", "honest")]
+        for mix in (*mixes, self.reference, self.panel_populations):
+            if not mix or not all(share > 0 for share in mix.values()):
+                raise InputError("every mix needs at least one population, and shares above 0")
+            for population in mix:
                 require_choice("population", population, POPULATIONS)
         for group in self.without:
             require_choice("group of features", group, GROUPS)
-        if set(self.algorithms) != set(ATTACKS):
-            raise InputError(f"`algorithms` must give a share to each of {', '.join(ATTACKS)}")
+        if not set(self.algorithms) == set(self.panel_algorithms) == set(ATTACKS):
+            raise InputError(f"`algorithms` and `panel_algorithms` must give a share to each of {', '.join(ATTACKS)}")
         if not self.sizes or self.sizes != list(range(4, 4 + len(self.sizes))):
             raise InputError("the groups' sizes must run from 4 upwards without a gap")
         counts = [self.reference_matrices, self.panels, *self.hidden, *(group["attacks"] for group in self.groups)]

@@ -1,4 +1,4 @@
-"""What a layout needs to know beyond the cells, and what it reports back."""
+"""The options for reading an input, and the account of how it was read."""
 
 from dataclasses import dataclass, field
 from pathlib import Path

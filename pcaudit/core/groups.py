@@ -1,0 +1,34 @@
+"""The weights of groups. A stack of panels has shape (panels, experts, n, n) and no blanks."""
+
+import numpy as np
+
+from pcaudit.core.priorities import priorities
+from pcaudit.core.stacks import Array
+
+
+def by_judgments(logs: Array, method: str, voice: Array | None = None) -> Array:
+    """The priorities of the cell-wise geometric mean, from log judgments. `voice` (panels, experts) weighs experts."""
+    voice = np.ones(logs.shape[:2]) if voice is None else voice
+    return priorities(np.exp(np.einsum("peij,pe->pij", logs, voice / voice.sum(axis=1, keepdims=True))), method)
+
+
+def by_priorities(weights: Array, voice: Array) -> Array:
+    """The geometric mean of the experts' own weights, (panels, experts, n), summing to 1."""
+    mean = np.exp(np.einsum("pei,pe->pi", np.log(weights), voice / voice.sum(axis=1, keepdims=True)))
+    return mean / mean.sum(axis=1, keepdims=True)
+
+
+def consensus(weights: Array) -> Array:
+    """The mean overlap, sum of min(w_i, v_i), of each expert's weights w with the mean v of the others'."""
+    others = (weights.sum(axis=1, keepdims=True) - weights) / (weights.shape[1] - 1)
+    return np.minimum(weights, others).sum(axis=2).mean(axis=1)
+
+
+def copy_of(stack: Array) -> Array:
+    """(panels, experts): the first expert of the panel whose answers, blanks included, are the same."""
+    panels, experts = stack.shape[:2]
+    cells = np.rint(np.nan_to_num(np.log(stack), nan=99).reshape(panels * experts, -1) * 1e7).astype(np.int64)
+    rows = np.c_[np.repeat(np.arange(panels), experts), cells]
+    keys = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * 8}")[:, 0]
+    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    return (first[inverse] % experts).reshape(panels, experts)

@@ -1,0 +1,37 @@
+"""Scores to p-values, through the scores that honest experts of the same stratum reach."""
+
+import numpy as np
+
+from pcaudit.core.stacks import Array
+
+# A p-value is the smallest of these levels whose threshold the score passes, so it is rounded up.
+_STEPS = (9, 8, 7, 6, 5.5, 5, 4.5, 4, 3.5, 3, 2.5, 2, 1.75, 1.5, 1.25, 1)
+LEVELS = np.array([float(f"{step}e-{power}") for power in range(1, 7) for step in _STEPS])
+_TIE = 1e-3  # on a coarse scale many honest matrices share a score, up to single-precision noise
+_FEWEST = 8  # honest scores above a threshold, below which it is extrapolated
+_TAIL_SLOPE = 1.25  # a true likelihood ratio passes t with chance at most 1/t, which is slope 1
+
+
+def thresholds(scores: Array, weights: Array, floor: float) -> Array:
+    """For each of LEVELS, the score that at most that share of the weighted honest scores exceeds.
+
+    A score below `floor` speaks for honesty, and is no finding however rare it is in its stratum.
+    """
+    order = np.argsort(-scores)
+    scores, weights = scores[order], weights[order]
+    above = (np.cumsum(weights) + weights.mean()) / (weights.sum() + weights.mean())  # as in a conformal p-value
+    place = np.searchsorted(above, LEVELS, "right").clip(max=len(scores) - 1)
+    last = min(_FEWEST, len(scores) - 1)
+    beyond = max(scores[last], floor) + _TAIL_SLOPE * np.log(above[last] / LEVELS)
+    found = np.where(place >= last, scores[place], beyond)
+    return (np.where(LEVELS <= 0.1, np.maximum(found, floor), found) + _TIE).astype(np.float32)
+
+
+def p_values(table: Array, strata: Array, scores: Array) -> Array:
+    """`table` holds the thresholds of each stratum."""
+    return np.r_[1.0, LEVELS][(scores[:, None] > table[strata]).sum(axis=1)]
+
+
+def against_archive(p_value: Array, archive: Array) -> Array:
+    """The conformal p-value among the sorted p-values of an honest archive."""
+    return (1 + np.searchsorted(archive, p_value, "right")) / (len(archive) + 1)

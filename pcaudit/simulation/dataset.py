@@ -1,0 +1,118 @@
+"""Labelled data sets, in blocks that each have a random stream of their own."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.random import Generator
+
+from pcaudit.attacks.search import PLANS, Attacker
+from pcaudit.core.errors import InputError, require_choice
+from pcaudit.core.parallel import stream
+from pcaudit.core.record import MAX_ALTERNATIVES, Label, Record, default_names
+from pcaudit.core.stacks import Array
+from pcaudit.simulation.attacked import Habits, attacked
+from pcaudit.simulation.honest import POPULATIONS, honest, with_blanks
+from pcaudit.simulation.panels import bribe, honest_panels
+
+HONEST = "none"
+Item = list[tuple[Array, Label]]  # one matrix, or the matrices of one panel
+
+
+@dataclass(frozen=True)
+class Design:
+    """`count` matrices or panels, shared equally among all combinations of size, population and attack."""
+
+    count: int = 1000
+    sizes: tuple[int, ...] = (5, 7, 9)
+    populations: tuple[str, ...] = ("saaty",)
+    attacks: tuple[str, ...] = (HONEST, "row", "matrix")
+    seed: int = 0
+    blanks: int = 0
+    experts: int | None = None
+    bribes: int | None = None
+    method: str = "evm"
+    index: str = "ci"
+    threshold: float | None = None
+    max_edits: int | None = None
+
+    def __post_init__(self) -> None:
+        for population in self.populations:
+            require_choice("population", population, POPULATIONS)
+        for attack in self.attacks:
+            require_choice("attack", attack, (HONEST, *PLANS))
+        self.attacker("row")
+        if self.count < 1 or self.seed < 0 or not (self.sizes and self.populations and self.attacks):
+            raise InputError("give a count above 0, a seed of 0 or more, and at least one size, population and attack")
+        if not 3 <= min(self.sizes) <= max(self.sizes) <= MAX_ALTERNATIVES:
+            raise InputError(f"sizes must lie between 3 and {MAX_ALTERNATIVES}")
+        if not 0 <= self.blanks <= min(self.sizes) - 2:
+            raise InputError(f"so that every matrix has a ranking, give from 0 to {min(self.sizes) - 2} blanks")
+        if self.experts is not None and not 3 <= self.experts <= 1000:
+            raise InputError("a panel has from 3 to 1000 experts")
+        if self.bribes is not None and not 0 < self.bribes <= (self.experts or 0):
+            raise InputError("bribes need panels of at least that many experts; set the number of experts")
+
+    def attacker(self, algorithm: str, bury: bool = False) -> Attacker:
+        return Attacker(algorithm, self.method, self.index, self.threshold, self.max_edits, bury)
+
+    @property
+    def block_size(self) -> int:
+        return int(np.clip(400_000 // (max(self.sizes) ** 2 * (self.experts or 1)), 1, 2000))
+
+    @property
+    def blocks(self) -> int:
+        return -(-self.count // self.block_size)
+
+
+def block(design: Design, number: int) -> list[Record]:
+    rng, start = stream(design.seed, "data", number), number * design.block_size
+    kinds = list(product(design.sizes, design.populations, design.attacks))
+    which = rng.permutation(np.arange(start, min(start + design.block_size, design.count)) % len(kinds))
+    items: dict[int, Item] = {}
+    for kind in np.unique(which):
+        places = np.flatnonzero(which == kind).tolist()
+        items.update(zip(places, (_panels if design.experts else _matrices)(rng, design, len(places), *kinds[kind])))
+    records = []
+    for place, item in sorted(items.items()):
+        name = f"{design.seed}-{start + place + 1}"
+        for at, (matrix, label) in enumerate(item, 1):
+            record = Record(name, None, None, default_names(len(matrix)), matrix, label=label)
+            if design.experts:
+                record = record._replace(id=f"{name}-{at}", expert=f"e{at}", question=f"panel {name}")
+            records.append(record)
+    return records
+
+
+def _label(attack: str, n: int, promoted: int, over: int, edits: int) -> Label:
+    return Label(attack, default_names(n)[promoted], default_names(n)[over], int(edits)) if edits else Label()
+
+
+def _matrices(rng: Generator, design: Design, count: int, n: int, population: str, attack: str) -> Iterator[Item]:
+    if attack == HONEST:
+        yield from ([(m, Label())] for m in with_blanks(rng, honest(rng, population, count, n)[0], design.blanks))
+        return
+    buried = rng.binomial(count, 0.5) if attack == "extreme" else 0
+    for bury, some in ((True, buried), (False, count - buried)):
+        if some:
+            made = attacked(rng, population, some, n, Habits(design.attacker(attack, bury)), design.blanks)
+            yield from ([(m, _label(attack, n, *truth))] for m, _, *truth in zip(*made))
+
+
+def _panels(rng: Generator, design: Design, count: int, n: int, population: str, attack: str) -> Iterator[Item]:
+    assert design.experts
+    found = tried = 0
+    while found < count:
+        batch = count if attack == HONEST else max(count // 4, 4)
+        stack, scale = honest_panels(rng, population, batch, design.experts, n)
+        stack = with_blanks(rng, stack.reshape(-1, n, n), design.blanks).reshape(stack.shape)
+        if attack == HONEST:
+            yield from ([(matrix, Label()) for matrix in panel] for panel in stack)
+            return
+        made = bribe(rng, stack, scale, design.attacker(attack, rng.random() < 0.5), design.bribes)
+        for panel, _, promoted, over, edits in zip(*made):
+            yield [(matrix, _label(attack, n, promoted, over, count)) for matrix, count in zip(panel, edits)]
+        found, tried = found + len(made.stack), tried + batch
+        if tried > 200 * (found + 1):
+            raise InputError(f"such panels can almost never be bribed by the {attack} attack; ask for fewer bribes")

@@ -1,0 +1,104 @@
+"""Panels of experts, (panels, experts, n, n): honest ones with camps and ties, and bribed ones."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from pcaudit.attacks.search import Attacker, alpha_grid, find_m
+from pcaudit.core.completion import complete
+from pcaudit.core.errors import require_choice
+from pcaudit.core.groups import by_judgments
+from pcaudit.core.priorities import leads, priorities
+from pcaudit.core.scales import Scale
+from pcaudit.core.stacks import Array, from_upper
+from pcaudit.simulation.honest import POPULATIONS
+
+
+class Bribed(NamedTuple):
+    stack: Array
+    original: Array
+    promoted: Array
+    over: Array
+    edits: Array  # (panels, experts); 0 for an expert who was left alone
+
+
+def honest_panels(rng: Generator, population: str, count: int, experts: int, n: int) -> tuple[Array, Scale]:
+    """The panels, and the scale of each of their count * experts matrices."""
+    require_choice("population", population, POPULATIONS)
+    opinions, answer = POPULATIONS[population]
+    each, one = np.arange(count), (count, 1, 1)
+    shared = opinions(rng, count, n)
+    order = shared.argsort(axis=1)
+    tied = each[rng.random(count) < 0.3]
+    shared[tied, order[tied, -2]] = shared[tied, order[tied, -1]]
+
+    # A camp sees things its own way, or just has the two leaders the other way round.
+    rival = shared.copy()
+    rival[each, order[:, -1]], rival[each, order[:, -2]] = shared[each, order[:, -2]], shared[each, order[:, -1]]
+    rival = np.where(rng.random((count, 1)) < 0.5, rival, opinions(rng, count, n))
+    in_camp = rng.random((count, experts, 1)) < rng.uniform(0.15, 0.5, one) * (rng.random(one) < 0.4)
+    view = np.where(in_camp, rival[:, None], shared[:, None])
+
+    # From one opinion for all, to everyone their own. Mixing keeps the spread of each expert's weights.
+    own = opinions(rng, count * experts, n).reshape(count, experts, n)
+    low, high = (0, 1.5) if population == "people" else (-0.3, 1.8)
+    angle = rng.uniform(low, high, one).clip(0, np.pi / 2)
+    truth = np.where(angle == np.pi / 2, own, np.cos(angle) * view + np.sin(angle) * own)
+    values, scale = answer(rng, truth.reshape(-1, n))
+
+    if population == "people":  # the wording of a question sways everyone alike
+        sway = rng.normal(size=(count, values.shape[1])) * rng.uniform(-0.3, 0.5, (count, 1)).clip(0)
+        values = scale.snap(values * np.exp(sway.repeat(experts, axis=0) * (rng.random(values.shape) < 0.7)))
+    return from_upper(values, n).reshape(count, experts, n, n), scale
+
+
+def push(
+    stack: Array, scale: Scale, promoted: Array, over: Array, alphas: Array, attacker: Attacker
+) -> tuple[Array, Array]:
+    """Every expert's matrix after an attack for their panel's pair, and its edits: 0 if it failed or was needless."""
+    count, experts, n, _ = stack.shape
+    flat, promoted, over = stack.reshape(-1, n, n), promoted.repeat(experts), over.repeat(experts)
+    against = np.flatnonzero(leads(attacker.measure(flat)[0], over, promoted))
+    alphas = np.broadcast_to(alphas, (len(flat), alphas.shape[-1]))
+    outcome = find_m(flat[against], promoted[against], over[against], alphas[against], scale[against], attacker)
+    pushed, edits = flat.copy(), np.zeros(len(flat), int)
+    pushed[against], edits[against] = outcome.stack, outcome.edits
+    return pushed.reshape(stack.shape), edits.reshape(count, experts)
+
+
+def log_judgments(stack: Array, method: str) -> Array:
+    """The logarithms of a stack of panels, its blanks filled."""
+    return np.log(complete(stack.reshape(-1, *stack.shape[2:]), method)).reshape(stack.shape)
+
+
+def needed(before: Array, after: Array, turn: Array, promoted: Array, method: str) -> Array:
+    """(panels, experts): those who must switch their log judgments, in the order `turn`, for `promoted` to win."""
+    count, experts, n, _ = before.shape
+    change = np.take_along_axis(after - before, turn[:, :, None, None], axis=1).cumsum(axis=1)
+    means = np.exp((before.sum(axis=1, keepdims=True) + change) / experts).reshape(-1, n, n)
+    weights, favourite = priorities(means, method), promoted.repeat(experts)
+    rival = np.where(np.arange(n) == favourite[:, None], 0, weights).argmax(axis=1)
+    wins = leads(weights, favourite, rival).reshape(count, experts)
+    return turn.argsort(axis=1) < np.where(wins.any(axis=1), wins.argmax(axis=1) + 1, 0)[:, None]
+
+
+def bribe(rng: Generator, stack: Array, scale: Scale, attacker: Attacker, bribes: int | None = None) -> Bribed:
+    """Bribe experts in random order until the runner-up wins, or bribe this many for a random pair.
+
+    Panels where that cannot be done are left out.
+    """
+    count, experts, n, _ = stack.shape
+    logs = log_judgments(stack, attacker.method)
+    ranking = np.argsort(-by_judgments(logs, attacker.method), axis=1)
+    places = np.sort(rng.random((count, n)).argsort(axis=1)[:, :2], axis=1) if bribes else np.array([[0, 1]])
+    over, promoted = np.take_along_axis(ranking, places, axis=1).T
+    pushed, edits = push(stack, scale, promoted, over, alpha_grid(shift=rng.random(count * experts)), attacker)
+    turn = (rng.random(edits.shape) - (edits > 0)).argsort(axis=1)
+    if bribes:
+        chosen = (turn.argsort(axis=1) < bribes) & ((edits > 0).sum(axis=1, keepdims=True) >= bribes)
+    else:
+        chosen = needed(logs, log_judgments(pushed, attacker.method), turn, promoted, attacker.method) & (edits > 0)
+    kept = chosen.any(axis=1)
+    made = Bribed(np.where(chosen[:, :, None, None], pushed, stack), stack, promoted, over, edits * chosen)
+    return Bribed(*(field[kept] for field in made))

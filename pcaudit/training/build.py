@@ -1,0 +1,53 @@
+"""Build a whole model: the networks, their honest reference, and the panel test."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import numpy as np
+
+from pcaudit.attacks.search import Attacker
+from pcaudit.core.parallel import Progress, no_progress, run, stream
+from pcaudit.core.priorities import METHODS
+from pcaudit.core.record import Record
+from pcaudit.core.stacks import Array
+from pcaudit.detectors.classifier import FAMILIES, Classifier
+from pcaudit.detectors.model import Model
+from pcaudit.detectors.reference import p_values
+from pcaudit.simulation.attacked import Habits, attacked
+from pcaudit.training.networks import fit_labelled, fit_simulated
+from pcaudit.training.panels import fit_panels
+from pcaudit.training.recipe import Recipe
+from pcaudit.training.reference import fit_reference, scored
+
+
+def build(recipe: Recipe, records: Sequence[Record] = (), jobs: int = 1, progress: Progress = no_progress) -> Model:
+    """The networks learn from `records` if there are any. The references are always simulated afresh."""
+    if records:
+        network = fit_labelled(recipe, records)
+        largest = max(len(record.alternatives) for record in records if record.label)
+        networks = {(family, size): network for family in FAMILIES for size in recipe.sizes if size <= largest}
+    else:
+        tasks = [(recipe, family, g["sizes"], g["attacks"]) for g in recipe.groups[::-1] for family in FAMILIES]
+        fitted = list(progress(run(fit_simulated, tasks, jobs), len(tasks), "Fitting networks"))
+        networks = {(task[1], size): network for task, network in zip(tasks, fitted) for size in task[2]}
+    return calibrated(recipe, Classifier(networks), jobs, progress)
+
+
+def calibrated(recipe: Recipe, classifier: Classifier, jobs: int, progress: Progress) -> Model:
+    tasks = [(recipe, classifier, method, n) for method in METHODS for n in classifier.sizes]
+    tables = list(progress(run(fit_reference, tasks, jobs), len(tasks), "Honest reference"))
+    reference = np.reshape(tables, (len(METHODS), len(classifier.sizes), *tables[0].shape))
+    power = {str(n): _power(recipe, classifier, table, n) for n, table in zip(classifier.sizes, reference[0])}
+    about = {"recipe": asdict(recipe), "power": power}
+    return Model(classifier, reference, *fit_panels(recipe, classifier, jobs, progress), np.empty(0), about)
+
+
+def _power(recipe: Recipe, classifier: Classifier, table: Array, n: int) -> list[float]:
+    """The lowest and highest share of fresh attacks flagged at 5%, over both algorithms and three populations."""
+    rng, shares = stream(recipe.seed, "power", n), []
+    for population in ("free", "saaty", "careful"):
+        for algorithm in ("row", "matrix"):
+            made = attacked(rng, population, recipe.reference_matrices // 30 + 20, n, Habits(Attacker(algorithm)))
+            scores, strata = scored(classifier, made.stack, "evm")
+            shares.append(round(float((p_values(table, strata, scores) <= 0.05).mean()), 2))
+    return [min(shares), max(shares)]
