@@ -1,0 +1,58 @@
+"""Attack a named pair of a record."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pcaudit.attacks.search import Attacker, alpha_grid, find_m
+from pcaudit.core.errors import InputError, near_match
+from pcaudit.core.priorities import leads
+from pcaudit.core.record import Label, Record, name_key
+from pcaudit.core.scales import Scale, resolve
+
+
+class Attempt(NamedTuple):
+    """`record` is the attacked matrix with its truth, or the original with a note if nothing was changed."""
+
+    original: Record
+    record: Record
+    success: bool
+    promoted: int
+    over: int
+    alpha: float | None
+    scale: Scale
+
+
+def attack_record(
+    record: Record, attacker: Attacker, promote: str | None, over: str | None, alpha: float | None, scale_name: str
+) -> Attempt:
+    """By default the victim is the best alternative, and the second best is promoted."""
+    where = record.source or f"matrix {record.id}"
+    if alpha is not None and not 1 < alpha <= 1000:
+        raise InputError(f"alpha must be above 1 and at most 1000, not {alpha:g}")
+    if record.ranked is None:
+        raise InputError(record.error or f"{where}: {record.unranked}; add the missing judgments")
+    stack, names = record.ranked[None], record.alternatives
+    weights = attacker.measure(stack)[0]
+    p, q = (None if name is None else _place(name, names, where) for name in (promote, over))
+    spare = [at for at in np.argsort(-weights[0], kind="stable").tolist() if at not in (p, q)]
+    q = spare.pop(0) if q is None else q
+    p = spare.pop(0) if p is None else p
+    if p == q:
+        raise InputError(f"{where}: {names[p]} cannot be promoted over itself; name two different alternatives")
+    scale, pair = resolve(scale_name, stack), (np.array([p]), np.array([q]))
+    outcome = find_m(stack, *pair, alpha_grid() if alpha is None else np.array([alpha]), scale, attacker)
+    if edits := int(outcome.edits[0]):
+        changed = record._replace(matrix=outcome.stack[0], label=Label(attacker.algorithm, names[p], names[q], edits))
+        return Attempt(record, changed, True, p, q, float(outcome.alpha[0]), scale)
+    success = bool(outcome.success[0] or (attacker.algorithm == "extreme" and leads(weights, *pair)[0]))
+    note = f"{names[p]} already leads {names[q]}" if success else f"no solution puts {names[p]} above {names[q]}"
+    unchanged = record._replace(label=record.label or Label(), notes=(*record.notes, f"unchanged: {note}"))
+    return Attempt(record, unchanged, success, p, q, alpha, scale)
+
+
+def _place(name: str, names: tuple[str, ...], where: str) -> int:
+    keys = list(map(name_key, names))
+    if name_key(str(name)) not in keys:
+        raise InputError(f"{where}: there is no alternative {name!r}; {near_match(str(name), names)}")
+    return keys.index(name_key(str(name)))

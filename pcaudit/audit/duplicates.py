@@ -1,0 +1,80 @@
+"""Identical respondents, and whether chance explains them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pcaudit.audit.grouping import Group
+from pcaudit.core.groups import copy_of
+from pcaudit.core.stacks import Array, from_upper, upper
+
+
+class Copies(NamedTuple):
+    """`p_value` roughly bounds the chance that a panel of this size holds such a set of independent respondents."""
+
+    experts: list[str]
+    answers: int
+    questions: int
+    p_value: float
+    chance_explains: bool
+
+
+class _Sheet(NamedTuple):
+    kind: int  # equal for identical answers to one question
+    answers: int
+    log_chance: float  # that another respondent gives just these answers
+
+
+def find_copies(groups: Sequence[Group], level: float) -> Iterator[tuple[list[list[str]], list[Copies]]]:
+    """For each group: the sets that agree on its question, and the evidence on each from all questions."""
+    sheets: dict[str, dict[int, _Sheet]] = {}
+    sets = []
+    for number, group in enumerate(groups):
+        kinds = copy_of(group.stack[None])[0]
+        answers = (~np.isnan(upper(group.stack))).sum(axis=1)
+        alike: dict[int, list[str]] = {}
+        given = map(_Sheet, kinds.tolist(), answers.tolist(), _log_chances(group.stack, kinds))
+        for expert, sheet in zip(group.experts, given):
+            sheets.setdefault(expert, {})[number] = sheet
+            alike.setdefault(sheet.kind, []).append(expert)
+        sets.append([experts for experts in alike.values() if len(experts) > 1])
+    for group, found in zip(groups, sets):
+        yield found, [_strongest(experts, sheets, len(group.experts), level) for experts in found]
+
+
+def _log_chances(stack: Array, kinds: Array) -> list[float]:
+    """From how common each answer is among the distinct respondents, allowing that one's answers hang together."""
+    n, distinct = stack.shape[-1], np.unique(kinds)
+    values = np.round(np.log(upper(stack)), 6)
+    shares = np.ones(values.shape)
+    for pair, column in enumerate(values.T):
+        seen = np.sort(column[distinct])
+        same = np.searchsorted(seen, column, "right") - np.searchsorted(seen, column)
+        shares[:, pair] = np.where(np.isnan(column), 1, (same + 0.3) / (len(distinct) + 2))
+    # Answers that follow exactly from the others add nothing: n - 1 of them fix a consistent matrix.
+    logs = np.log(from_upper(np.exp(np.nan_to_num(values)), n))
+    error = np.abs(logs - logs.mean(axis=2)[:, :, None] + logs.mean(axis=2)[:, None]).max(axis=(1, 2))
+    free = np.where(error < 0.35, 2 / n, (2 / n + 1) / 2)
+    # Ticking one grade throughout is a habit, and a common one.
+    strengths = np.abs(values)
+    habit = np.nanmax(strengths, axis=1) - np.nanmin(strengths, axis=1) < 1e-5
+    chances = np.log(shares).sum(axis=1) * free
+    return list(np.where(habit, np.maximum(chances, np.log(0.1)), chances).tolist())
+
+
+def _strongest(experts: list[str], sheets: dict[str, dict[int, _Sheet]], size: int, level: float) -> Copies:
+    """The set itself, or a part of it that also agrees everywhere else, whichever chance explains less."""
+    parts: dict[tuple[tuple[int, int], ...], list[str]] = {}
+    for expert in experts:
+        parts.setdefault(tuple((number, sheet.kind) for number, sheet in sheets[expert].items()), []).append(expert)
+    candidates = []
+    for members in (experts, *(part for part in parts.values() if 1 < len(part) < len(experts))):
+        first = sheets[members[0]]
+        shared = [number for number in first if all(number in sheets[other] for other in members)]
+        same = [first[q] for q in shared if all(sheets[other][q].kind == first[q].kind for other in members)]
+        ways = math.log(math.comb(size, len(members)) * math.comb(len(shared), len(same)))
+        p_value = math.exp(min(max(ways + (len(members) - 1) * sum(s.log_chance for s in same), -700), 0))
+        candidates.append(Copies(members, sum(s.answers for s in same), len(same), p_value, p_value > level))
+    return min(candidates, key=lambda copies: copies.p_value)

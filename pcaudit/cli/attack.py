@@ -1,0 +1,59 @@
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import click
+import numpy as np
+
+from pcaudit.attacks.records import attack_record
+from pcaudit.attacks.search import PLANS, Attacker
+from pcaudit.cli import options
+from pcaudit.cli.inputs import Inputs
+from pcaudit.cli.streams import emit, say
+from pcaudit.core.errors import InputError
+from pcaudit.core.scales import SCALE_NAMES, resolve
+from pcaudit.reports import walkthrough
+
+
+@click.command()
+@options.files
+@click.option("--algorithm", type=click.Choice(list(PLANS)), default="matrix")
+@click.option("--promote", metavar="NAME", help="The alternative to lift.  [default: the runner-up]")
+@click.option("--over", metavar="NAME", help="The one it must overtake.  [default: the winner]")
+@click.option("--alpha", type=click.FloatRange(1, 1000, min_open=True), help="One run with this factor, no search.")
+@options.attacker
+@click.option("--scale", default="auto", help=f"Where new values must lie: {SCALE_NAMES}.")
+@click.option("--bury", is_flag=True, help="With extreme: also give the victim the bottom of the scale.")
+@click.option("--format", "format_", type=click.Choice(["table", "jsonl"]), help="[default: table; with -o, jsonl]")
+@options.output
+@options.reading
+def attack(files: tuple[str, ...], format_: str | None, output: str | None, scale: str, **given: Any) -> int:
+    """Show how a matrix can be manipulated, step by step.
+
+    Every matrix in FILES is attacked, in order. Exit 1 means that some attack found no solution.
+    """
+    attacker = Attacker(
+        *(given.pop(name) for name in ("algorithm", "method", "index", "threshold", "max_edits", "bury"))
+    )
+    aim = [given.pop(name) for name in ("promote", "over", "alpha")]
+    resolve(scale, np.ones((1, 2, 2)))  # an unknown scale is refused once, not for every matrix
+    inputs, codes = Inputs(files, output, given), {0}
+    table = format_ == "table" if format_ else output in (None, "-") or str(output).endswith(".txt")
+
+    def texts() -> Iterator[str]:
+        for record in (record for records in inputs for record in records):
+            try:
+                attempt = attack_record(record, attacker, aim[0], aim[1], aim[2], scale)
+            except InputError as error:
+                if not record.error:
+                    say(f"Error: {error}")
+                codes.add(2)
+                continue
+            codes.add(0 if attempt.success else 1)
+            if table:
+                yield "".join(walkthrough.attack(attempt, attacker))
+            else:
+                yield json.dumps(attempt.record.to_dict() | {"success": attempt.success, "alpha": attempt.alpha}) + "\n"
+
+    emit(texts(), output, table)
+    return max(*codes, inputs.exit_code)

@@ -1,0 +1,75 @@
+"""What `score` and `check` have in common."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pcaudit.audit.anonymous import Codes
+from pcaudit.audit.matrices import Result, audit_matrices
+from pcaudit.audit.report import Report
+from pcaudit.audit.settings import AGGREGATES, Settings, archive_warning
+from pcaudit.cli import options
+from pcaudit.cli.inputs import Inputs
+from pcaudit.cli.streams import progress, require_apart, say
+from pcaudit.core.errors import InputError
+from pcaudit.core.record import Record
+from pcaudit.detectors.model import load
+from pcaudit.reports.formats import EXTENSIONS, FORMATS
+
+audit_options = options.together(
+    options.files,
+    click.option("--format", "format_", type=click.Choice(FORMATS), help="[default: by the extension of -o, or table]"),
+    options.output,
+    options.model,
+    options.method,
+    options.ri_table,
+    click.option("--aggregate", type=click.Choice(AGGREGATES), default="judgments", help="How a panel is averaged."),
+    click.option("--anonymise", "--anonymize", is_flag=True, help="Codes for experts' names; the key goes to stderr."),
+    options.reading,
+    options.jobs(1),
+)
+
+
+class Audit:
+    def __init__(self, given: dict[str, Any], level: float, quiet: bool = False) -> None:
+        self.output, self.jobs = given["output"], given["jobs"]
+        self.format = given["format_"] or _format_of(self.output)
+        require_apart(self.output, [given["model"]])
+        self.settings = Settings(load(given["model"]), level, given["method"], given["ri_table"], given["aggregate"])
+        if caution := archive_warning(self.settings.model.archive.size, level):
+            say(f"Warning: {caution}")
+        self.codes = Codes() if given["anonymise"] else None
+        reading = {name: given[name] for name in ("negative", "layout", "sheets", "titles")}
+        self.inputs = Inputs(given["files"], self.output, reading, quiet)
+
+    def results(self) -> Iterator[list[Result]]:
+        for records in progress(self._batches(), None, "Auditing"):
+            yield audit_matrices(records, self.settings, self.jobs)
+        for name, code in self.codes.codes.items() if self.codes else ():
+            say(f"{code} is {name}")
+
+    def report(self) -> Report:
+        results, inputs = [result for part in self.results() for result in part], self.inputs.reading.inputs
+        return Report(results, Codes.inputs(inputs) if self.codes else inputs, self.settings)
+
+    def _batches(self) -> Iterator[list[Record]]:
+        """Small files are joined, so that the numerics run on long stacks."""
+        batch: list[Record] = []
+        cells = 0
+        for records in self.inputs:
+            batch += map(self.codes.record, records) if self.codes else records
+            cells += sum(len(record.alternatives) ** 2 + 10 for record in records)
+            if cells >= 300_000:
+                yield batch
+                batch, cells = [], 0
+        if batch:
+            yield batch
+
+
+def _format_of(output: str | None) -> str:
+    extension = Path((output or "").lower().removesuffix(".gz")).suffix
+    if extension and extension not in EXTENSIONS:
+        raise InputError(f"{output}: no format goes with {extension}; use {', '.join(EXTENSIONS)}, or give --format")
+    return EXTENSIONS.get(extension, "table")

@@ -1,0 +1,51 @@
+"""Read a command's files, and say how each was understood."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from pcaudit.cli.streams import require_apart, say
+from pcaudit.core.errors import InputError
+from pcaudit.core.inputs import Input, Options
+from pcaudit.core.record import Record
+from pcaudit.readers.reading import Reading
+
+
+class Inputs:
+    """Iterate once, for lists of records. Unless `quiet`, errors are printed, and no records at all is one."""
+
+    def __init__(self, files: Sequence[str], output: str | None, reading: dict[str, Any], quiet: bool = False) -> None:
+        require_apart(output, [*files, reading.get("layout")])
+        self.quiet, self.invalid = quiet, 0
+        self.reading = Reading(files, Options(**reading), self._tell)
+
+    def __iter__(self) -> Iterator[list[Record]]:
+        for records in self.reading:
+            for error in filter(None, (record.error for record in records)):
+                self.invalid += 1
+                if self.invalid <= 20 and not self.quiet:
+                    say(f"Error: {error}" + (" (further such errors are in the output)" if self.invalid == 20 else ""))
+            yield records
+        if not self.reading.count and not self.quiet:
+            raise InputError("no matrix could be read")
+
+    def all(self) -> list[Record]:
+        return [record for records in self for record in records]
+
+    @property
+    def exit_code(self) -> int:
+        return 2 if self.invalid or self.reading.errors else 0
+
+    def _tell(self, source: Input) -> None:
+        if source.matrices and not (self.quiet and len(self.reading.inputs) > 1):
+            count = f"{source.matrices:,} {'matrix' if source.matrices == 1 else 'matrices'}"
+            example = f"; for example, {source.example}" if source.example else ""
+            say(f"{source.name}: {count}, read as {', '.join(source.layouts)}{example}.")
+        for notice in source.notices:
+            say(f"{source.name}: {notice}")
+        if source.error and not self.quiet:
+            say(f"Error: {source.error}")
+
+
+def json_lines(records: Iterable[Record]) -> str:
+    return "".join([json.dumps(record.to_dict(), separators=(",", ":")) + "\n" for record in records])

@@ -1,0 +1,57 @@
+"""Results to stdout or a file; messages and progress to stderr."""
+
+import gzip
+import sys
+from collections.abc import Iterable, Sequence
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+from pcaudit.core.errors import InputError
+from pcaudit.core.output import atomic
+from pcaudit.reports.text import inert
+
+
+def say(message: str) -> None:
+    print(inert(message), file=sys.stderr)
+
+
+def progress(items: Iterable[Any], total: int | None, description: str) -> Iterable[Any]:
+    """A bar, if stderr is a terminal and there is more than one step."""
+    iterator = iter(items)
+    if total is None:
+        yield from islice(iterator, 1)
+    if not sys.stderr.isatty() or total == 1 or (total is None and not (second := list(islice(iterator, 1)))):
+        yield from iterator
+        return
+    from rich.console import Console
+    from rich.progress import Progress, TimeElapsedColumn
+
+    columns = (*Progress.get_default_columns(), TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        yield from bar.track(iterator if total else chain(second, iterator), total, description=description)
+
+
+def require_apart(output: str | None, inputs: Sequence[str | None]) -> None:
+    """Refuse to write over an input."""
+    if output and Path(output).is_file():
+        for name in filter(None, inputs):
+            if Path(name).exists() and Path(name).samefile(output):
+                raise InputError(f"{output} is also an input, and would be lost; write to another file")
+
+
+def packed(data: bytes) -> bytes:
+    return gzip.compress(data, 4, mtime=0)
+
+
+def emit(texts: Iterable[str], output: str | Path | None, plain: bool = False) -> None:
+    """Write UTF-8, or for `plain` text on stdout the terminal's own encoding. A name ending in .gz is compressed."""
+    to_stdout = output in (None, "-")
+    encoding = sys.stdout.encoding if plain and to_stdout else "utf-8"
+    parts = (text.encode(encoding, "backslashreplace") for text in texts)
+    if to_stdout:
+        sys.stdout.buffer.writelines(parts)
+        sys.stdout.buffer.flush()
+        return
+    with atomic(str(output)) as file:
+        file.writelines(map(packed, parts) if str(output).endswith(".gz") else parts)
