@@ -7,7 +7,7 @@ import numpy as np
 from pcaudit.attacks.search import Attacker, alpha_grid, find_m
 from pcaudit.core.errors import InputError, near_match
 from pcaudit.core.priorities import leads
-from pcaudit.core.record import Label, Record, name_key
+from pcaudit.core.record import Label, Record, label_of, name_key
 from pcaudit.core.scales import Scale, resolve
 
 
@@ -42,8 +42,9 @@ def attack_record(
         raise InputError(f"{where}: {names[p]} cannot be promoted over itself; name two different alternatives")
     scale, pair = resolve(scale_name, stack), (np.array([p]), np.array([q]))
     outcome = find_m(stack, *pair, alpha_grid() if alpha is None else np.array([alpha]), scale, attacker)
-    if edits := int(outcome.edits[0]):
-        changed = record._replace(matrix=outcome.stack[0], label=Label(attacker.algorithm, names[p], names[q], edits))
+    if outcome.edits[0]:
+        label = label_of(attacker.algorithm, names, stack[0], outcome.stack[0], p, q)
+        changed = record._replace(matrix=outcome.stack[0], label=label)
         return Attempt(record, changed, True, p, q, float(outcome.alpha[0]), scale)
     success = bool(outcome.success[0] or (attacker.algorithm == "extreme" and leads(weights, *pair)[0]))
     note = f"{names[p]} already leads {names[q]}" if success else f"no solution puts {names[p]} above {names[q]}"

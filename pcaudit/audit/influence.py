@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pcaudit.attacks.panel import log_judgments, needed, push
 from pcaudit.attacks.search import Attacker, alpha_grid
 from pcaudit.core.groups import by_judgments, by_priorities
 from pcaudit.core.priorities import TIE, priorities
@@ -9,7 +10,6 @@ from pcaudit.core.scales import infer
 from pcaudit.core.stacks import Array
 from pcaudit.detectors.classifier import ATTACKS
 from pcaudit.detectors.pooling import Panels
-from pcaudit.simulation.panels import log_judgments, needed, push
 
 
 def voices(panels: Panels, aggregate: str) -> Array:

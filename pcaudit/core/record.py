@@ -1,8 +1,11 @@
 """One expert's answers to one question."""
 
+import unicodedata
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from pcaudit.core.stacks import Array
 
@@ -17,6 +20,15 @@ class Label(NamedTuple):
     promoted: str | None = None
     over: str | None = None
     edits: int = 0
+    cells: tuple[tuple[str, ...], ...] = ()
+
+
+def label_of(attack: str, names: Sequence[str], before: Array, after: Array, promoted: int, over: int) -> Label:
+    """The truth about a change. Each changed pair is given once, the promoted alternative first."""
+    changed = np.nonzero(np.abs(after - before) > 0)
+    pairs = [(j, i) if j == promoted else (i, j) for i, j in zip(*(side.tolist() for side in changed)) if i < j]
+    cells = tuple((names[i], names[j]) for i, j in pairs)
+    return Label(attack, names[promoted], names[over], len(cells), cells) if cells else Label()
 
 
 class Record(NamedTuple):
@@ -71,9 +83,10 @@ def default_names(n: int) -> tuple[str, ...]:
     return tuple(f"a{number}" for number in range(1, n + 1))
 
 
+@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
-    """What two spellings of one name have in common: letter case and spacing do not matter."""
-    return " ".join(name.split()).casefold()
+    """What two spellings of one name have in common: letter case, spacing and Unicode form do not matter."""
+    return " ".join(unicodedata.normalize("NFKC", name).split()).casefold()
 
 
 def judgment_text(value: float) -> str:

@@ -10,6 +10,7 @@ from pcaudit.core.completion import complete
 from pcaudit.core.priorities import TIE, geometric, principal
 from pcaudit.core.scales import Scale, infer
 from pcaudit.core.stacks import Array, pairs
+from pcaudit.detectors.ordering import best_first
 from pcaudit.detectors.strata import scale_kind
 
 FINEST = 2e-6  # half-width, in logs, of an unrounded answer: what single precision can tell apart
@@ -63,13 +64,11 @@ class View:
         self.kind = scale_kind(measured.stack, self.scale)
 
         logs, own, other = np.log(measured.filled), np.log(measured.weights), np.log(measured.other_weights)
-        # Tied weights are ordered by further properties of the row, never by its position in the input.
-        tie_break = np.tanh(other + np.einsum("bij,bij,bij->bi", logs, logs, logs + 1.7) / (9 * self.n) + 2)
-        self.order = np.argsort(-own - TIE / 4 * tie_break, axis=1)
+        blank = np.isnan(measured.stack)
+        self.order = best_first(own, logs, blank)
         rows = self.order.T + np.arange(self.count) * self.n
         cells = rows[:, None] * self.n + np.ascontiguousarray(self.order.T)
         self.logs = logs.take(cells).astype(np.float32)
-        blank = np.isnan(measured.stack)
         self.has_blanks = bool(blank.any())
         self.known = ~blank.take(cells) if self.has_blanks else np.ones(cells.shape, bool)
         self.blanks = (~self.known).sum(axis=(0, 1)) // 2 if self.has_blanks else np.zeros(self.count, int)

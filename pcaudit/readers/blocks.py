@@ -82,7 +82,8 @@ def _labels(cells: Iterator[object]) -> list[str]:
 
 def _by_labels(table: Table, top: int, left: int) -> Block | None:
     """The grid whose body starts at (top, left), if the labels above it and to its left are the same names."""
-    if number(table[top, left]) is None or not _is_label(table[top - 1, left]):
+    above = table[top - 1, left]
+    if not _is_label(above) or (number(table[top, left]) is None and above != table[top, left - 1]):
         return None
     across, down = _labels(table[top - 1, c] for c in count(left)), _labels(table[r, left - 1] for r in count(top))
     h, v = _until_repeat(across), _until_repeat(down)

@@ -30,6 +30,21 @@ def encoding_of(head: bytes) -> str:
     return "utf-8-sig"
 
 
+def _code_page(data: bytes) -> str:
+    """A guess, which can spoil only names. Western text has its accents scattered; other scripts come in runs."""
+    sample = data[:200_000]
+    text = sample.decode(errors="replace")
+    if 3 * text.count("\ufffd") < len(re.findall("[^\0-\x7f]", text)):
+        return "utf-8-sig"  # with a stray byte
+    if re.search(rb"[\x80-\xff]{4}", sample):
+        from charset_normalizer import from_bytes
+
+        words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
+        if best := from_bytes(words, cp_isolation=["cp1251", "gb18030", "cp932", "cp949", "big5", "cp1253"]).best():
+            return best.encoding
+    return "cp1252"
+
+
 def decode(data: bytes, source: Input) -> str:
     encoding = encoding_of(data[:512])
     try:
@@ -37,8 +52,8 @@ def decode(data: bytes, source: Input) -> str:
     except UnicodeDecodeError:
         if encoding != "utf-8-sig":
             raise InputError(f"it is damaged {encoding} text; save it again as UTF-8") from None
-        content = data.decode("cp1252", errors="replace")
-        source.say("not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8")
+        content = data.decode(encoding := _code_page(data), errors="replace")
+        source.say(f"not valid UTF-8, so read as {encoding}; if names look wrong, save it as UTF-8")
     if "\0" in content.rstrip("\0"):
         raise InputError("it is neither text nor a known kind of workbook; save it as .xlsx, .csv or .jsonl")
     return content.rstrip("\0\x1a")

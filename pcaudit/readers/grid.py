@@ -18,6 +18,10 @@ def read(table: Table, source: Input) -> list[Record]:
         source.found("grid")
         return [bare]
     blocks, taken = find_blocks(table)
+    if closed := table.closed_up():  # an empty line may run through a grid, and must not cut it
+        joined, covered = find_blocks(closed)
+        if _judgments(joined) > _judgments(blocks):
+            table, blocks, taken = closed, joined, covered
     titles, records = Titles(table, taken, len(blocks)), []
     for block in blocks:
         if ahpanplib.recognises(block):
@@ -33,6 +37,10 @@ def read(table: Table, source: Input) -> list[Record]:
     return records
 
 
+def _judgments(blocks: list[Block]) -> int:
+    return sum(is_number(block.table[place]) for block in blocks if not block.error for place in block.cells())
+
+
 def _where(table: Table, cells: str) -> str:
     return cells if table.sheet is None else f"sheet {table.sheet!r}, {cells}"
 
@@ -43,6 +51,8 @@ def _bare(table: Table) -> Record | None:
     square = len(rows) > 1 and all(len(row) == len(rows) for row in rows)
     if not square or not all(number(cell) is not None for row in rows for cell in row):
         return None
+    if any(all(cell == "" for cell in line) for line in (*rows[1:-1], *list(zip(*rows))[1:-1])):
+        return None  # an empty line runs through it
     numbered = rows[0][1:] == [row[0] for row in rows[1:]] and number(rows[0][0]) != 1
     if numbered or not all(
         any(map(is_number, line)) for line in (rows[0] + [row[0] for row in rows], rows[-1] + [row[-1] for row in rows])

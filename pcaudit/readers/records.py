@@ -75,7 +75,9 @@ def from_object(data: Any, where: str) -> Record:
     label = None
     if "attack" in data:
         edits = data["edits"] if isinstance(data.get("edits"), int) else 0
-        label = Label(_name(data["attack"]), _name(data.get("promoted")), _name(data.get("over")), edits)
+        given = data["cells"] if isinstance(data.get("cells"), list) else []
+        cells = tuple(tuple(map(str, cell)) for cell in given if isinstance(cell, list))
+        label = Label(_name(data["attack"]), _name(data.get("promoted")), _name(data.get("over")), edits, cells)
     matrix = _plain_matrix(rows, names)
     if matrix is None:
         return from_rows(rows, where, names or None, expert, question)._replace(id=id_ or "", label=label)

@@ -1,5 +1,6 @@
 """A sheet of cells, whatever file it came from."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,6 +34,7 @@ class Table:
     file: str
     sheet: str | None = None
     flipped: bool = False
+    origin: tuple[list[int], list[int]] | None = None  # where its rows and columns are in the file, if some are gone
 
     def __getitem__(self, place: tuple[int, int]) -> Any:
         row, column = place
@@ -43,10 +45,21 @@ class Table:
         return self.file if self.sheet is None else f"{self.file}, sheet {self.sheet!r}"
 
     def cell(self, row: int, column: int) -> str:
+        if self.origin:
+            row, column = (places[min(at, len(places) - 1)] for places, at in zip(self.origin, (row, column)))
         return address(column, row) if self.flipped else address(row, column)
 
     def line(self, row: int) -> str:
         return f"column {address(0, row)[:-1]}" if self.flipped else f"row {row + 1}"
+
+    def closed_up(self) -> "Table | None":
+        """The table without its empty rows and columns, if any lie between others."""
+        rows = [at for at, row in enumerate(self.rows) if any(cell != "" for cell in row)]
+        columns = sorted({at for row in self.rows for at, cell in enumerate(row) if cell != ""})
+        if not rows or all(places[-1] - places[0] < len(places) for places in (rows, columns)):
+            return None
+        cells = [[self.rows[row][at] for at in columns[: bisect_left(columns, len(self.rows[row]))]] for row in rows]
+        return Table(cells, self.file, self.sheet, origin=(rows, columns))
 
     def transposed(self) -> "Table":
         width = max(map(len, self.rows), default=0)

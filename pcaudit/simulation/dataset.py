@@ -10,7 +10,7 @@ from numpy.random import Generator
 from pcaudit.attacks.search import PLANS, Attacker
 from pcaudit.core.errors import InputError, require_choice
 from pcaudit.core.parallel import stream
-from pcaudit.core.record import MAX_ALTERNATIVES, Label, Record, default_names
+from pcaudit.core.record import MAX_ALTERNATIVES, Label, Record, default_names, label_of
 from pcaudit.core.stacks import Array
 from pcaudit.simulation.attacked import Habits, attacked
 from pcaudit.simulation.honest import POPULATIONS, honest, with_blanks
@@ -85,8 +85,9 @@ def block(design: Design, number: int) -> list[Record]:
     return records
 
 
-def _label(attack: str, n: int, promoted: int, over: int, edits: int) -> Label:
-    return Label(attack, default_names(n)[promoted], default_names(n)[over], int(edits)) if edits else Label()
+def _item(attack: str, after: Array, before: Array, promoted: int, over: int) -> Item:
+    names = default_names(after.shape[-1])
+    return [(new, label_of(attack, names, old, new, promoted, over)) for new, old in zip(after, before)]
 
 
 def _matrices(rng: Generator, design: Design, count: int, n: int, population: str, attack: str) -> Iterator[Item]:
@@ -97,7 +98,7 @@ def _matrices(rng: Generator, design: Design, count: int, n: int, population: st
     for bury, some in ((True, buried), (False, count - buried)):
         if some:
             made = attacked(rng, population, some, n, Habits(design.attacker(attack, bury)), design.blanks)
-            yield from ([(m, _label(attack, n, *truth))] for m, _, *truth in zip(*made))
+            yield from (_item(attack, new[None], old[None], p, q) for new, old, p, q, _ in zip(*made))
 
 
 def _panels(rng: Generator, design: Design, count: int, n: int, population: str, attack: str) -> Iterator[Item]:
@@ -111,8 +112,7 @@ def _panels(rng: Generator, design: Design, count: int, n: int, population: str,
             yield from ([(matrix, Label()) for matrix in panel] for panel in stack)
             return
         made = bribe(rng, stack, scale, design.attacker(attack, rng.random() < 0.5), design.bribes)
-        for panel, _, promoted, over, edits in zip(*made):
-            yield [(matrix, _label(attack, n, promoted, over, count)) for matrix, count in zip(panel, edits)]
+        yield from (_item(attack, new, old, p, q) for new, old, p, q, _ in zip(*made))
         found, tried = found + len(made.stack), tried + batch
         if tried > 200 * (found + 1):
             raise InputError(f"such panels can almost never be bribed by the {attack} attack; ask for fewer bribes")

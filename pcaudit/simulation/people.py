@@ -41,6 +41,7 @@ def answers(rng: Generator, truth: Array, top: Array, care: Array | None = None)
     habit = ceiling * rng.uniform(0.45, 0.95, one)
     as_habit = habit + rng.uniform(0.05, 0.4, one) * (size - 0.8) + 0.5 * noise * rng.normal(size=every) * 0.6
     stated = np.where(style < 0.4, as_ratio, np.where(style < 0.72, as_steps, np.maximum(as_habit, 0)))
+    stated = stated * np.where(rng.random(one) < 0.14, log_uniform(rng, 1.3, 4, one), 1)  # some answer in superlatives
 
     dead_zone = rng.uniform(0, 0.6, one) * (rng.random(one) < 0.6)
     slips = rng.random(every) < np.where(rng.random(one) < 0.4 * (1 - care), 0.15, 0.003)

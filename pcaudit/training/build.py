@@ -47,7 +47,7 @@ def _power(recipe: Recipe, classifier: Classifier, table: Array, n: int) -> list
     rng, shares = stream(recipe.seed, "power", n), []
     for population in ("free", "saaty", "careful"):
         for algorithm in ("row", "matrix"):
-            made = attacked(rng, population, recipe.reference_matrices // 30 + 20, n, Habits(Attacker(algorithm)))
+            made = attacked(rng, population, recipe.reference_matrices // 40 + 20, n, Habits(Attacker(algorithm)))
             scores, strata = scored(classifier, made.stack, "evm")
             shares.append(round(float((p_values(table, strata, scores) <= 0.05).mean()), 2))
     return [min(shares), max(shares)]

@@ -63,9 +63,9 @@ def blank_some(rng: Generator, recipe: Recipe, stack: Array) -> Array:
 
 def fit_simulated(recipe: Recipe, family: str, sizes: list[int], count: int) -> Network:
     rng = stream(recipe.seed, "network", family, sizes[0])
-    parts = []
+    parts, shares = [], recipe.mix(family, "algorithms")
     for label, algorithm in enumerate(ATTACKS, 1):
-        wanted = int(count * recipe.algorithms[algorithm] / sum(recipe.algorithms.values()))
+        wanted = int(count * shares[algorithm] / sum(shares.values()))
         for population, lot, n, method in _lots(rng, recipe, sizes, recipe.mix(family, "attacked"), wanted, 400):
             habits = Habits(Attacker(algorithm, method, bury=rng.random() < 0.5), any_tie=rng.random() < 0.6)
             if rng.random() < recipe.varied_attackers:

@@ -19,7 +19,6 @@ class Recipe:
     hidden: list[int]
     reference_matrices: int
     panels: int
-    algorithms: dict[str, float]
     varied_attackers: float
     with_blanks: float
     by_gmm: float
@@ -40,7 +39,9 @@ class Recipe:
                 require_choice("population", population, POPULATIONS)
         for group in self.without:
             require_choice("group of features", group, GROUPS)
-        if not set(self.algorithms) == set(self.panel_algorithms) == set(ATTACKS):
+        if any(
+            set(mix) != set(ATTACKS) for mix in (self.panel_algorithms, *(self.mix(f, "algorithms") for f in FAMILIES))
+        ):
             raise InputError(f"`algorithms` and `panel_algorithms` must give a share to each of {', '.join(ATTACKS)}")
         if not self.sizes or self.sizes != list(range(4, 4 + len(self.sizes))):
             raise InputError("the groups' sizes must run from 4 upwards without a gap")
@@ -53,7 +54,7 @@ class Recipe:
         return [size for group in self.groups for size in group["sizes"]]
 
     def mix(self, family: str, role: str) -> dict[str, float]:
-        """The shares of the populations that are `attacked`, or stand for the `honest`, in a family of scales."""
+        """The shares of the `algorithms`, or of the `attacked` or `honest` populations, in a family of scales."""
         return (self.whole if family == "whole" else self.continuous)[role]
 
     def scaled(self, effort: float) -> "Recipe":
