@@ -12,15 +12,17 @@ from pcaudit.detectors.classifier import ATTACKS
 from pcaudit.detectors.pooling import Panels
 
 
-def voices(panels: Panels, aggregate: str) -> Array:
+def voices(panels: Panels, aggregate: str, p_values: Array) -> Array:
     """(panels, experts): how much each expert counts.
 
-    Under `robust`, an expert counts less the likelier it is that they were bribed for the leader over the second.
+    Under `robust`, once the panel test is at all uneasy, an expert counts by the chance that they were not bribed
+    for the leader over the second.
     """
-    if aggregate != "robust" or panels.n not in panels.classifier.sizes:
-        return np.ones((panels.count, panels.experts))
-    leader, second = np.argsort(-panels.group, axis=1)[:, :2].T
-    return np.clip(2 - 2 * panels.chance_bribed(leader, second, 0.15).astype(float), 0.01, 1)
+    voice, uneasy = np.ones((panels.count, panels.experts)), p_values <= 0.2
+    if aggregate == "robust" and uneasy.any():
+        leader, second = np.argsort(-panels.group, axis=1)[:, :2].T
+        voice[uneasy] = np.maximum(1 - panels.chance_bribed(leader, second, 0.3), 0.01)[uneasy]
+    return voice
 
 
 def group_weights(panels: Panels, aggregate: str, voice: Array) -> Array:

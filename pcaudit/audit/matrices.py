@@ -84,7 +84,7 @@ def audit_matrices(records: Sequence[Record], settings: Settings, jobs: int = 1)
     parts = [
         (places[part], stack[part])
         for places, stack in by_size(record.ranked for record in records)
-        for part in slices(len(stack), batch_size(stack.shape[-1]))
+        for part in slices(len(stack), 4 * batch_size(stack.shape[-1]))  # long enough for threads not to queue
     ]
     results: list[Result | None] = [None] * len(records)
     for (places, _), found in zip(parts, in_threads(numerics, [stack for _, stack in parts], jobs)):

@@ -29,6 +29,7 @@ class PanelSuspect(NamedTuple):
     over: str
     experts: list[str]
     attack: str
+    cells: dict[str, list[list[str]]]  # for each of those experts
 
 
 class Ranking(NamedTuple):
@@ -61,6 +62,11 @@ class Panel:
     duplicate_evidence: list[Copies] = field(default_factory=list)
 
     @property
+    def swayed(self) -> bool:
+        """Whether the winner changes without the suspects, or without their suspect answers."""
+        return any(ranking and ranking.changed for ranking in (self.without_suspects, self.estimate))
+
+    @property
     def notes(self) -> list[str]:
         tie = [f"{self.winner} and {self.runner_up} are tied"] if self.margin < TIE else []
         return [*self.group.notes, *tie, *filter(None, [self.reason])]
@@ -88,10 +94,10 @@ def audit_panels(results: Sequence[Result], settings: Settings) -> list[Panel]:
 
 def _audit(groups: list[Group], batch: Panels, results: Sequence[Result], settings: Settings) -> Iterator[Panel]:
     sizes, aggregate = settings.model.classifier.sizes, settings.aggregate
-    voice = influence.voices(batch, aggregate)
+    found, agreement = examine_panels(batch, settings.model), consensus(batch.weights)
+    voice = influence.voices(batch, aggregate, found.p_value)
     weights, decisive = influence.group_weights(batch, aggregate, voice), influence.decisive(batch, aggregate, voice)
     exposure = influence.exposure(batch) if batch.n <= sizes[-1] else [None] * batch.count
-    found, agreement = examine_panels(batch, settings.model), consensus(batch.weights)
     for at, group in enumerate(groups):
         names, (first, second) = group.alternatives, np.argsort(-weights[at], kind="stable")[:2]
         p_value = None if np.isnan(found.p_value[at]) else float(found.p_value[at])
@@ -105,8 +111,9 @@ def _audit(groups: list[Group], batch: Panels, results: Sequence[Result], settin
         members = [results[place] for place in group.places]
         if settings.verdict(p_value) == SUSPICIOUS:
             p, q, marked = found.promoted[at], found.over[at], found.experts[at]
-            suspect = PanelSuspect(names[p], names[q], _named(group, marked), ATTACKS[found.attack[at]])
             promoted, cells = _pushed_cells(batch, at, p, q, marked)
+            experts, pairs = _named(group, marked), ([[names[p], names[k]] for k in np.flatnonzero(c)] for c in cells)
+            suspect = PanelSuspect(names[p], names[q], experts, ATTACKS[found.attack[at]], dict(zip(experts, pairs)))
         else:
             marked = np.array([member.suspect is not None for member in members])
             promoted, cells = _flagged_cells(group, [member for member in members if member.suspect])

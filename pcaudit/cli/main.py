@@ -58,6 +58,7 @@ def cli() -> None:
 
 
 def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # --jobs uses the cores better, and numpy starts sooner
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that partial files are removed
     try:
         cli()

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.random import Generator
 
-from pcaudit.core.stacks import chunks
+from pcaudit.core.stacks import Array, chunks
 
 T = TypeVar("T")
 # Wraps an iterable to show progress: (items, total or None, description).
@@ -38,9 +38,9 @@ def run(function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], jobs: int 
             yield from parallel(delayed(function)(*task) for task in some)
 
 
-def in_threads(function: Callable[[Any], T], items: Sequence[Any], jobs: int) -> list[T]:
-    """For numerics, which release the interpreter's lock. A few items are not worth starting threads for."""
-    if jobs == 1 or len(items) < 4:
+def in_threads(function: Callable[[Array], T], items: Sequence[Array], jobs: int) -> list[T]:
+    """For numerics, which release the interpreter's lock. Small stacks are not worth starting threads for."""
+    if jobs == 1 or len(items) < 2 or sum(item.size for item in items) < 100_000:
         return [function(item) for item in items]
     from joblib import Parallel, delayed
     from threadpoolctl import threadpool_limits

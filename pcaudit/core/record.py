@@ -99,5 +99,6 @@ def judgment_text(value: float) -> str:
 
 
 def listed(words: Sequence[str], most: int = 12) -> str:
-    """Words joined by commas, a long list cut short."""
-    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
+    """Words as a sentence lists them, a long list cut short."""
+    shown = [*words[:most], f"{len(words) - most} more"] if len(words) > most else words
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

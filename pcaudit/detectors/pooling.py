@@ -18,7 +18,7 @@ from pcaudit.detectors.strata import most_blanks
 from pcaudit.detectors.view import View, batch_size, measure
 
 MIN_EXPERTS = 3
-FEATURES = 57
+FEATURES = 59
 _EXPERT_EDGES = np.array([6, 18, 50])
 SHAPE = (len(_EXPERT_EDGES) + 1, 2, 2, 2)  # number of experts; n > 5; mostly consistent; a close result
 _MOST = np.float32(12)  # the largest log likelihood ratio that one expert is credited with
@@ -104,6 +104,7 @@ class Panels:
         consistent = (self.measured.ci < 0.1).reshape(self.count, -1, 1, 1)
         top = np.maximum(self.logs.max(axis=(1, 2, 3), keepdims=True).clip(max=np.log(9)), np.log(4)) - 1e-6
         all_top = ((self.logs >= top).sum(axis=3) == n - 1)[..., None]
+        tops = (self.logs >= top).sum(axis=(2, 3), keepdims=True)
         all_bottom = ((self.logs <= -top).sum(axis=3) == n - 1)[..., None, :]
         standing = (own - own.mean(axis=2, keepdims=True))[..., None]
         context = [
@@ -123,6 +124,8 @@ class Panels:
             np.log1p(mean(all_top.sum(axis=2, keepdims=True) > all_top) * size),
             np.log1p(mean(all_top & all_bottom) * size),
             mean(all_top),
+            np.log1p(mean(all_top * (tops == n - 1)) * size),
+            np.log1p(mean(tops * ~all_top > 0) * size),
             mean(standing * ~all_top),
             mean((self.logs >= top).mean(axis=(2, 3), keepdims=True)),
             mean((self.logs >= top).mean(axis=3, keepdims=True) * ~all_top),

@@ -42,7 +42,7 @@ def render(report: Report, decision: Decision | None) -> Iterator[str]:
         decision=decision,
         beyond_chance=bool(whole_run.failures),
         panels=panels,
-        swayed=[panel for panel in panels if panel.without_suspects and panel.without_suspects.changed],
+        swayed=[panel for panel in panels if panel.swayed],
         copied=[panel for panel in panels if not all(c.chance_explains for c in panel.duplicate_evidence)],
         experts=len({result.record.expert for result in report.results} - {None}),
         questions=len({result.record.question for result in report.results} - {None}),

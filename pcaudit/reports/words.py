@@ -14,8 +14,9 @@ CAUTION = (
     '"No evidence" does not mean honest, because many attacks leave no trace.'
 )
 PATTERNS = {
+    "one answer": "a single answer lifts it, out of line with the others",
     "row": "its scores follow the rival's, raised by one fixed factor",
-    "matrix": "a few answers lift it just far enough to lead, while the matrix stays consistent",
+    "matrix": "a few answers lift it just far enough to lead, while the whole stays consistent",
     "extreme": "it has the top of the scale throughout, as it would from an enthusiast too",
 }
 
@@ -72,7 +73,8 @@ def name_of(record: Record) -> str:
 
 
 def finding(suspect: Suspect) -> str:
-    return f"{suspect.promoted} may have been promoted over {suspect.over}: {PATTERNS[suspect.attack]}."
+    pattern = "one answer" if len(suspect.cells) == 1 and suspect.attack != "extreme" else suspect.attack
+    return f"{suspect.promoted} may have been promoted over {suspect.over}: {PATTERNS[pattern]}."
 
 
 def cells(suspect: Suspect) -> Iterator[str]:
@@ -86,7 +88,7 @@ def estimate(result: Result) -> str:
     if not suspect or not suspect.estimated_weights:
         return "Every answer about it is suspect, so the ranking without them cannot be estimated."
     order = sorted(zip(suspect.estimated_weights, result.record.alternatives), key=lambda pair: -pair[0])
-    return f"Estimated ranking without these cells: {listed([name for _, name in order])}."
+    return f"Estimated ranking without these cells: {', '.join(name for _, name in order)}."
 
 
 def favourite(result: Result) -> str:
@@ -110,7 +112,10 @@ def dependence(panel: Panel) -> str | None:
     if not (rest := panel.without_suspects):
         return "Every expert is a suspect, so no ranking remains without them." if panel.suspect else None
     outcome = f"{rest.winner} wins instead of {panel.winner}" if rest.changed else f"{panel.winner} still wins"
-    return f"Without {listed(rest.experts, 6)}, {outcome}."
+    text = f"Without {listed(rest.experts, 6)}, {outcome}."
+    if panel.estimate:
+        text += f" With only their suspect answers replaced, the estimated winner is {panel.estimate.winner}."
+    return text
 
 
 def copies(found: Copies) -> str:
@@ -121,18 +126,20 @@ def copies(found: Copies) -> str:
 
 def circumstances(panel: Panel) -> Iterator[str]:
     """Everything about a panel beyond its winner, its finding and whether that matters."""
-    if panel.estimate:
-        yield f"Estimate with only the suspect cells replaced: {panel.estimate.winner} wins."
+    if suspect := panel.suspect:
+        asks = ((expert, listed([other for _, other in pairs])) for expert, pairs in suspect.cells.items() if pairs)
+        yield from shortened([f"Ask {expert} about {suspect.promoted} against {others}." for expert, others in asks], 8)
     if panel.decisive:
-        yield f"Leaving out any one of these experts changes the winner: {listed(panel.decisive, 8)}."
+        which = "any one of " if len(panel.decisive) > 1 else ""
+        yield f"Leaving out {which}{listed(panel.decisive, 6)} changes the winner."
     else:
         yield "No single expert decides the winner."
     if panel.exposure:
-        for kind, label in ((("row", "matrix"), "discreet attacks"), (("extreme",), "extreme scores")):
+        for kind, label in ((("row", "matrix"), "discreetly"), (("extreme",), "to extremes")):
             if ways := [(way["experts"], way["edits"]) for name in kind if (way := panel.exposure[name])]:
                 experts, edits = min(ways)
-                needs = f"{counted(experts, 'expert')} changing {counted(edits, 'answer')}"
-                yield f"With {label}, {needs} could make {panel.runner_up} win."
+                needs = f"{counted(experts, 'expert')}, changing {counted(edits, 'answer')} {label},"
+                yield f"As few as {needs} could make {panel.runner_up} win."
                 break
         else:
             yield f"None of the attacks tried could make {panel.runner_up} win."
@@ -197,10 +204,10 @@ def reasons(decision: Decision) -> list[str]:
 
 
 def shortened(lines: list[str], most: int) -> list[str]:
-    more = f"... and {len(lines) - most:,} more; see --format html."
+    more = f"... and {len(lines) - most:,} more; --format json has them all."
     return lines if len(lines) <= most + 1 else [*lines[:most], more]
 
 
 def by_concern(panels: list[Panel]) -> list[Panel]:
     """Suspicious panels first, then those whose winner depends on a flagged expert."""
-    return sorted(panels, key=lambda p: (not p.suspect, not (p.without_suspects and p.without_suspects.changed)))
+    return sorted(panels, key=lambda p: (not p.suspect, not p.swayed))

@@ -12,6 +12,7 @@ from pcaudit.core.groups import by_judgments
 from pcaudit.core.scales import Scale
 from pcaudit.core.stacks import Array, from_upper
 from pcaudit.simulation.honest import POPULATIONS
+from pcaudit.simulation.people import log_uniform
 
 
 class Bribed(NamedTuple):
@@ -25,6 +26,18 @@ class Bribed(NamedTuple):
 def honest_panels(rng: Generator, population: str, count: int, experts: int, n: int) -> tuple[Array, Scale]:
     """The panels, and the scale of each of their count * experts matrices."""
     require_choice("population", population, POPULATIONS)
+    if population != "people":
+        return _drawn(rng, population, count, experts, n)
+    # Some groups speak in superlatives and others never do, so take a slice of a larger pool sorted by strength.
+    pool, scale = _drawn(rng, population, count, 2 * experts, n)
+    strength = np.abs(np.log(pool)).mean(axis=(2, 3))
+    order = (strength + rng.normal(size=strength.shape) * log_uniform(rng, 0.05, 1, (count, 1))).argsort(axis=1)
+    places = rng.permuted(np.where(rng.random((count, 1)) < 0.6, order[:, :experts], order[:, experts:]), axis=1)
+    chosen = (places + 2 * experts * np.arange(count)[:, None]).ravel()
+    return pool.reshape(-1, n, n)[chosen].reshape(count, experts, n, n), scale[chosen]
+
+
+def _drawn(rng: Generator, population: str, count: int, experts: int, n: int) -> tuple[Array, Scale]:
     opinions, answer = POPULATIONS[population]
     each, one = np.arange(count), (count, 1, 1)
     shared = opinions(rng, count, n)

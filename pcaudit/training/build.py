@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from pcaudit.attacks.search import Attacker
 from pcaudit.core.parallel import Progress, no_progress, run, stream
@@ -20,6 +21,7 @@ from pcaudit.training.recipe import Recipe
 from pcaudit.training.reference import fit_reference, scored
 
 
+@threadpool_limits.wrap(1)  # as in the workers: threads would change the order of sums, and so the model
 def build(recipe: Recipe, records: Sequence[Record] = (), jobs: int = 1, progress: Progress = no_progress) -> Model:
     """The networks learn from `records` if there are any. The references are always simulated afresh."""
     if records:

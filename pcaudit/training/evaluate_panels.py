@@ -29,7 +29,7 @@ def _outcomes(stack: Array, settings: Settings, attack: Any, promoted: Array, ov
     found, parts = examine_panels(panels, settings.model), slices(bribed.size, batch_size(panels.n))
     singly = np.concatenate([examine(panels.measured[part], settings.model).p_value for part in parts])
     runs = zip(found.p_value[:, None], singly.reshape(bribed.shape))
-    robust = influence.group_weights(panels, "robust", influence.voices(panels, "robust")).argmax(axis=1)
+    robust = influence.group_weights(panels, "robust", influence.voices(panels, "robust", found.p_value)).argmax(axis=1)
     winner = panels.group.argmax(axis=1)
     columns = {
         "attack": attack,

@@ -19,7 +19,7 @@ from pcaudit.training.recipe import Recipe
 from pcaudit.training.reference import by_stratum
 from pcaudit.training.rows import Rows, joined
 
-_LOT = 40  # panels of one shape
+_LOT = 25  # panels of one shape
 _EXPERTS = {3: 6, 4: 6, 5: 7, 6: 6, 8: 9, 10: 9, 12: 12, 15: 9, 20: 8, 30: 8, 45: 4, 70: 3, 120: 2, 200: 1.2}
 _SIZES: dict[int, float] = {4: 30, 5: 30, 6: 12, 7: 14, 8: 5, 9: 5, 11: 2, 14: 1}
 _STAGES = ((2e-3, 3), (1e-3, 4), (3e-4, 3), (5e-5, 2))
@@ -36,7 +36,7 @@ def _lot(recipe: Recipe, classifier: Classifier, rng: Generator, bribed: bool) -
     stack, scale = honest_panels(rng, _draw(rng, recipe.panel_populations), _LOT, experts, n)
     truth = np.zeros(_LOT, int)
     if bribed:
-        attacker = Attacker(_draw(rng, recipe.panel_algorithms), method, bury=rng.random() < 0.4)
+        attacker = Attacker(_draw(rng, recipe.panel_algorithms), method, bury=rng.random() < 0.3)
         fixed = max(round(experts * rng.uniform(0.1, 0.45)), 2) if rng.random() < 0.25 else None
         made = bribe(rng, stack, scale, attacker, fixed)
         stack, truth = made.stack, made.promoted * n + made.over

@@ -1,0 +1,6 @@
+- id: pcaudit
+  name: pcaudit check
+  entry: pcaudit check
+  language: python
+  files: ^judgments/
+  require_serial: true
