@@ -30,6 +30,8 @@ def attack_record(
     where = record.source or f"matrix {record.id}"
     if alpha is not None and not 1 < alpha <= 1000:
         raise InputError(f"alpha must be above 1 and at most 1000, not {alpha:g}")
+    if attacker.bury and attacker.algorithm != "extreme":
+        raise InputError("only the extreme attack can bury; choose that algorithm, or leave the option out")
     if record.ranked is None:
         raise InputError(record.error or f"{where}: {record.unranked}; add the missing judgments")
     stack, names = record.ranked[None], record.alternatives

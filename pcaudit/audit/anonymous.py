@@ -28,7 +28,7 @@ class Codes:
                 name=f"file {at}",
                 expert=None,
                 example=None,
-                notices=[f"{len(source.notices)} remark(s) on reading; {_HIDDEN}"] if source.notices else [],
+                notices=[f"there were remarks on reading it; {_HIDDEN}"] if source.notices else [],
                 error=source.error and f"file {at} could not be read in full; {_HIDDEN}",
             )
             for at, source in enumerate(inputs, 1)

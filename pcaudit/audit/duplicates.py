@@ -61,7 +61,7 @@ def _log_chances(stack: Array, kinds: Array) -> list[float]:
     strengths = np.abs(values)
     habit = np.nanmax(strengths, axis=1) - np.nanmin(strengths, axis=1) < 1e-5
     chances = np.log(shares).sum(axis=1) * free
-    return list(np.where(habit, np.maximum(chances, np.log(0.1)), chances).tolist())
+    return list(np.where(habit, np.maximum(chances, np.log(0.3)), chances).tolist())
 
 
 def _strongest(experts: list[str], sheets: dict[str, dict[int, _Sheet]], size: int, level: float) -> Copies:

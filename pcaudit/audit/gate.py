@@ -39,7 +39,8 @@ def read_policy(path: str | Path) -> Policy:
     """A TOML file of the policy's keys, at its top or under [tool.pcaudit]."""
     try:
         data = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
-        data = data["tool"]["pcaudit"] if "pcaudit" in data.get("tool", ()) else data
+        if "tool" in data and (data := data["tool"].get("pcaudit")) is None:
+            raise InputError("it has no [tool.pcaudit] table")
         for key, value in data.items():
             require_choice("key", key, [known.name for known in fields(Policy)])
             if key in ("level", "max_cr"):
@@ -52,7 +53,7 @@ def read_policy(path: str | Path) -> Policy:
                 raise InputError(f"{key} must be true or false")
         return Policy(**data)
     except (OSError, ValueError, TypeError, AttributeError, RecursionError) as error:
-        raise InputError(f"policy file {path}: {getattr(error, 'strerror', None) or error}; see docs/ci.md") from None
+        raise InputError(f"policy file {path}: {getattr(error, 'strerror', None) or error} (see docs/ci.md)") from None
 
 
 def fingerprint(subject: Result | Panel) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcaudit.core.record import Record, name_key
+from pcaudit.core.record import Record, listed, name_key
 from pcaudit.core.stacks import Array, chunks
 from pcaudit.detectors.pooling import MIN_EXPERTS
 
@@ -42,17 +42,20 @@ def _group(records: Sequence[Record], places: list[int], variants: dict[frozense
         if record.alternatives == first.alternatives:
             matrices.append(record.matrix)
         else:
-            own = list(map(name_key, record.alternatives))
-            order = [own.index(name_key(name)) for name in first.alternatives]
+            keys = list(map(name_key, record.alternatives))
+            order = [keys.index(name_key(name)) for name in first.alternatives]
             matrices.append(record.matrix[np.ix_(order, order)])
     answers, notes = Counter(record.who for record in members), []
     experts = [record.who if answers[record.who] == 1 else f"{record.who} ({record.id})" for record in members]
-    if repeated := sum(count > 1 for count in answers.values()):
-        notes.append(f"{repeated} name(s) answered more than once, and every answer is counted")
-    if unusable := len(variants.get(frozenset(), ())):
-        notes.append(f"{unusable} answer(s) to this question give no ranking, and are left out")
-    if first.question and (strays := sum(len(p) for names, p in variants.items() if names and len(p) < MIN_EXPERTS)):
-        notes.append(f"{strays} answer(s) to this question name other alternatives, and are left out")
+    if repeated := [name for name, count in answers.items() if count > 1]:
+        notes.append(f"{listed(repeated, 5)} answered more than once, and every answer is counted")
+    if unusable := [records[place].who for place in variants.get(frozenset(), ())]:
+        notes.append(f"left out, as their answers give no ranking: {listed(unusable, 5)}")
+    own = frozenset(map(name_key, first.alternatives))
+    for names, others in variants.items():
+        if len(others) < MIN_EXPERTS and 2 * len(names & own) >= len(own):
+            who, differing = listed([records[place].who for place in others]), listed(sorted(names ^ own), 4)
+            notes.append(f"left out, as the names of alternatives differ ({differing}): {who}")
     return Group(first.question, first.alternatives, places, experts, np.array(matrices), notes)
 
 

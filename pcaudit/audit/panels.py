@@ -67,8 +67,12 @@ class Panel:
         return any(ranking and ranking.changed for ranking in (self.without_suspects, self.estimate))
 
     @property
+    def tied(self) -> bool:
+        return self.margin < TIE
+
+    @property
     def notes(self) -> list[str]:
-        tie = [f"{self.winner} and {self.runner_up} are tied"] if self.margin < TIE else []
+        tie = [f"{self.winner} and {self.runner_up} are tied"] if self.tied else []
         return [*self.group.notes, *tie, *filter(None, [self.reason])]
 
     def to_dict(self) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from pcaudit.attacks.records import attack_record
 from pcaudit.attacks.search import PLANS, Attacker
 from pcaudit.cli import options
 from pcaudit.cli.inputs import Inputs
-from pcaudit.cli.streams import emit, say
+from pcaudit.cli.streams import emit, require_records_name, say
 from pcaudit.core.errors import InputError
 from pcaudit.core.scales import SCALE_NAMES, resolve
 from pcaudit.reports import walkthrough
@@ -37,6 +37,7 @@ def attack(files: tuple[str, ...], format_: str | None, output: str | None, scal
     )
     aim = [given.pop(name) for name in ("promote", "over", "alpha")]
     resolve(scale, np.ones((1, 2, 2)))  # an unknown scale is refused once, not for every matrix
+    require_records_name(output)
     inputs, codes = Inputs(files, output, given), {0}
     table = format_ == "table" if format_ else output in (None, "-") or str(output).endswith(".txt")
 

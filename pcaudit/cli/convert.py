@@ -4,7 +4,7 @@ import click
 
 from pcaudit.cli import options
 from pcaudit.cli.inputs import Inputs, json_lines
-from pcaudit.cli.streams import emit
+from pcaudit.cli.streams import emit, require_records_name
 from pcaudit.reports.walkthrough import as_read
 
 
@@ -15,6 +15,7 @@ from pcaudit.reports.walkthrough import as_read
 @options.reading
 def convert(files: tuple[str, ...], format_: str, output: str | None, **reading: Any) -> int:
     """Print what was read, as records or as grids."""
+    require_records_name(output)
     inputs = Inputs(files, output, reading)
     if format_ == "jsonl":
         emit(map(json_lines, inputs), output)

@@ -7,7 +7,7 @@ from pcaudit.attacks.search import PLANS
 from pcaudit.cli import options
 from pcaudit.cli.inputs import json_lines
 from pcaudit.cli.shards import workers, write_shards
-from pcaudit.cli.streams import emit, packed, progress
+from pcaudit.cli.streams import emit, packed, progress, require_records_name
 from pcaudit.core.parallel import run
 from pcaudit.core.stacks import chunks
 from pcaudit.simulation.dataset import HONEST, Design, block
@@ -40,6 +40,7 @@ def _bytes(design: Design, number: int) -> bytes:
 @options.scheduler
 def generate(output: str | None, shard_size: int, jobs: int, scheduler: str | None, **given: Any) -> None:
     """Simulate labelled honest and attacked matrices, or panels."""
+    require_records_name(output)
     design = Design(**given)
     tasks = [(design, number) for number in range(design.blocks)]
     with workers(jobs, scheduler) as jobs:

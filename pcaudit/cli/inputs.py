@@ -7,7 +7,7 @@ from typing import Any
 from pcaudit.cli.streams import require_apart, say
 from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Input, Options
-from pcaudit.core.record import Record
+from pcaudit.core.record import Record, counted
 from pcaudit.readers.reading import Reading
 
 
@@ -37,8 +37,8 @@ class Inputs:
         return 2 if self.invalid or self.reading.errors else 0
 
     def _tell(self, source: Input) -> None:
-        if source.matrices and not (self.quiet and len(self.reading.inputs) > 1):
-            count = f"{source.matrices:,} {'matrix' if source.matrices == 1 else 'matrices'}"
+        if source.matrices and not (self.quiet and self.reading.count > source.matrices):
+            count = counted(source.matrices, "matrix", "matrices")
             example = f"; for example, {source.example}" if source.example else ""
             say(f"{source.name}: {count}, read as {', '.join(source.layouts)}{example}.")
         for notice in source.notices:

@@ -40,6 +40,12 @@ def require_apart(output: str | None, inputs: Sequence[str | None]) -> None:
                 raise InputError(f"{output} is also an input, and would be lost; write to another file")
 
 
+def require_records_name(output: str | None) -> None:
+    """Refuse a name that promises another format than JSON Lines."""
+    if Path(output or "").suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".npy", ".npz", ".html"):
+        raise InputError(f"{output}: matrices are written as JSON Lines; end the name in .jsonl or .jsonl.gz")
+
+
 def packed(data: bytes) -> bytes:
     return gzip.compress(data, 4, mtime=0)
 

@@ -102,3 +102,7 @@ def listed(words: Sequence[str], most: int = 12) -> str:
     """Words as a sentence lists them, a long list cut short."""
     shown = [*words[:most], f"{len(words) - most} more"] if len(words) > most else words
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -11,8 +11,8 @@ import numpy as np
 
 from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Input
-from pcaudit.core.record import MAX_ALTERNATIVES, Record, default_names, judgment_text, listed, name_key
-from pcaudit.readers.values import is_date, number, text
+from pcaudit.core.record import MAX_ALTERNATIVES, Record, counted, default_names, judgment_text, listed, name_key
+from pcaudit.readers.values import from_serial, is_date, number, text
 
 TOO_MANY = f"it has more than the limit of {MAX_ALTERNATIVES} alternatives; split the question"
 _SIGN_CURE = "say which of a pair a negative number favours, with --negative first or --negative second"
@@ -25,6 +25,8 @@ def sign_convention(cells: Iterable[Any], source: Input, where: str) -> str | No
     if fractions > negatives:
         return None  # a stray negative among ratios is one respondent's slip
     if negatives and not source.options.negative:
+        if min(values) < -20:
+            raise InputError(f"{where}{min(values):g} looks like a code for a missing answer; clear those cells")
         raise InputError(f"{where}the answers are signed; {_SIGN_CURE} (the wrong reading reverses every ranking)")
     if not source.options.negative and sum(value >= 1 for value in values) >= 18:
         source.say(f"{where}no answer is below 1; if they are positions on a form and not ratios, use --layout")
@@ -39,7 +41,8 @@ def mistyped(pairs: Sequence[tuple[str, str]]) -> str | None:
         partners.setdefault(second, set()).add(first)
     for name in sorted(partners, key=lambda name: len(partners[name])):
         apart = [other for other in partners if not (partners[other] | {other}) & (partners[name] | {name})]
-        for other in difflib.get_close_matches(name, apart, n=1, cutoff=0.8):
+        swapped = [other for other in apart if len(name) > 3 and sorted(other) == sorted(name)]
+        for other in difflib.get_close_matches(name, apart, n=1, cutoff=0.8) or swapped:
             numbered = len({re.sub(r"\d+|\b\w$", "", word) for word in (name, other)}) == 1  # site 1 and site 2
             if not numbered and any(partners[partner] & partners[other] for partner in partners[name]):
                 return f"{name!r} is compared only with {listed(sorted(partners[name]))}; did you mean {other!r}?"
@@ -95,7 +98,8 @@ class Draft:
         elif value == 0:
             self.repairs["0 read as a blank"] += row != column
         else:
-            if not isinstance(cell, float) and is_date(cell):
+            if (fraction := from_serial(value)) or (not isinstance(cell, float) and is_date(cell)):
+                value = fraction or value
                 self.repairs["a date read as the fraction that a spreadsheet mistook for it"] += 1
             if self.negative:
                 value = abs(value) if (value < 0) == (self.negative == "first") else 1 / abs(value)
@@ -136,7 +140,8 @@ class Draft:
             matrix = np.full((n, n), np.nan)
             for cell, value in self.values.items():
                 matrix[cell] = value
-        notes = (*self.notes, *(f"{repair} ({count} x)" for repair, count in self.repairs.items() if count))
+        repairs = (f"{repair}, in {counted(count, 'cell')}" for repair, count in self.repairs.items() if count)
+        notes = () if self.error else (*self.notes, *repairs)
         error = self.error and f"{self.source}: {self.error}"
         return Record("", self.expert, self.question, tuple(self.names), matrix, notes, self.source, error=error)
 

@@ -33,7 +33,8 @@ def read(table: Table, source: Input) -> list[Record]:
             source.found("grid")
             records.append(_record(block, source, *titles.of(block)))
     for place in _other_numbers(table, taken) if records else ():
-        source.say(f"{_where(table, table.cell(*place))}: skipped numbers that form no grid with a diagonal of ones")
+        cure = "one needs the same labels on both sides, or a diagonal of ones"
+        source.say(f"{_where(table, table.cell(*place))}: skipped numbers that form no grid; {cure}")
     return records
 
 
@@ -70,7 +71,7 @@ def _not_judgments(block: Block) -> str | None:
     if 2 * sum(abs(value - 1) > 1e-6 for value in diagonal) <= len(shared) or 2 * mirrored > len(shared) ** 2:
         return None
     total = sum(number(table[row, block.left]) or 0 for row in rows.values())
-    return "a normalised copy" if abs(total - 1) < 0.03 else "a grid whose diagonal is not 1, so it holds no judgments"
+    return "a normalised copy" if abs(total - 1) < 0.03 else "a grid whose diagonal, going by its labels, is not 1"
 
 
 def _record(block: Block, source: Input, expert: str | None, title: str | None) -> Record:
@@ -99,19 +100,34 @@ def _cut_short(block: Block, source: Input) -> str | None:
     ):
         values = [value for place in line if (value := number(table[place]) or 0) > 0]
         next_grid = not label and number(table[line[0]]) == 1 == number(table[line[0][0] + 1, line[0][1] + 1])
-        if len(values) < size or SUMMARY.search(label) or next_grid:
+        if len(values) < size or next_grid:
             continue
-        on_scale = all(value < 9.1 and "." not in judgment_text(round(max(value, 1 / value), 1)) for value in values)
         totals = kind == "row" and abs(values[0] - sum(number(table[r, block.left]) or 0 for r, _ in beside)) < 0.03
         where = f"the {kind} {label!r}" if label else f"the {kind} from {table.cell(*line[0])}"
-        if on_scale and not totals and sorted(values) != list(range(1, size + 1)) and abs(sum(values) - 1) > 0.011:
+        derived = totals or sorted(values) == list(range(1, size + 1)) or abs(sum(values) - 1) <= 0.011
+        judgments, summary = all(map(_on_scale, values)) and not derived, bool(SUMMARY.search(label))
+        if judgments and not summary:
             return f"{where} holds judgments but has no {missing}; add it, or move that {kind} away from the grid"
-        source.say(f"{_where(table, block.where)}: {where} was taken for totals or weights, and left out")
+        if judgments or not summary:
+            source.say(f"{_where(table, block.where)}: {where} was taken for totals or weights, and left out")
     return None
 
 
+def _on_scale(value: float) -> bool:
+    return 0.11 <= value < 9.1 and "." not in judgment_text(round(max(value, 1 / value), 1))
+
+
 def _other_numbers(table: Table, taken: set[Place]) -> Iterator[Place]:
-    """The first cell of each patch of at least 3 x 3 numbers that is in no block."""
+    """The first cell of each patch of numbers that is in no block, and is large or looks like judgments."""
     free = {(r, c) for r, row in enumerate(table.rows) for c, cell in enumerate(row) if is_number(cell)} - taken
-    inner = {(r, c) for r, c in free if all((r + i, c + j) in free for i in range(3) for j in range(3))}
-    return (place for place in sorted(inner) if not {(place[0] - 1, place[1]), (place[0], place[1] - 1)} & inner)
+    for start in sorted(free):
+        patch = [start] if start in free else []
+        free.discard(start)
+        for row, column in patch:
+            patch += (near := free & {(row + i, column + j) for i in (-1, 0, 1) for j in (-1, 0, 1)})
+            free -= near
+        height, width = (len({place[axis] for place in patch}) for axis in (0, 1))
+        graded = sum(_on_scale(number(table[place]) or 0) for place in patch)
+        large = min(height, width) > 2 and 2 * len(patch) > height * width
+        if large or (min(height, width) > 1 and len(patch) > 2 and graded > 0.8 * len(patch)):
+            yield start

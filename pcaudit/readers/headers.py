@@ -11,6 +11,7 @@ from pcaudit.core.record import MAX_ALTERNATIVES, name_key
 from pcaudit.readers.draft import TOO_MANY, mistyped
 
 _VERSUS = re.compile(r"[ _](?:vs\.?|versus)[ _]", re.IGNORECASE)
+_NUMBERING = re.compile(r"\b[Qq]?\d+(?:[._]\d+)*[.)] ")  # of the survey's items, as in "3. Cost vs Time"
 _PARENT = re.compile(r" wrt ", re.IGNORECASE)
 
 
@@ -76,6 +77,8 @@ def _readings(index: int, header: str) -> Iterator[Column]:
     parent, lead_in = "".join(parents), ""
     if found := re.fullmatch(r"(.*) \[([^\[\]]+)\]", pair) or re.fullmatch(r"(.*)(?: - |\? )(.+)", pair):
         lead_in, pair = found.groups()
+    if len(_NUMBERING.findall(pair)) == 1 and (numbering := _NUMBERING.match(pair)):
+        pair = pair[numbering.end() :]
     if len(sides := _VERSUS.split(pair)) == 2 and all(sides):
         before, _, first = sides[0].rpartition(": ")
         yield Column(index, first.strip(), sides[1].strip(" ?"), parent, lead_in or before, certain=True)

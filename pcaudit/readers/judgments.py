@@ -6,7 +6,14 @@ from pcaudit.core.errors import near_match
 from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record, name_key
 from pcaudit.readers.draft import Draft, sign_convention
-from pcaudit.readers.respondents import EXPERT_COLUMNS, HEADER_ROWS, QUESTION_COLUMN, column_named
+from pcaudit.readers.respondents import (
+    EXPERT_COLUMNS,
+    HEADER_ROWS,
+    QUESTION_COLUMN,
+    column_named,
+    overflow,
+    tell_of_numbers_above,
+)
 from pcaudit.readers.table import Table
 from pcaudit.readers.values import number, text
 
@@ -15,6 +22,7 @@ _FIRST = re.compile(rf"{_ITEM}?(a|i|first|left)|{_ITEM}1|(first|left){_ITEM}|row
 _SECOND = re.compile(rf"{_ITEM}?(b|j|second|right)|{_ITEM}2|(second|right){_ITEM}|col(umn)?|to")
 _VALUE = re.compile("value|judge?ment|ratio|score|rating|answer|comparison|intensity|strength|importance|preference")
 _WINNER = re.compile("winner|preferred|which|choice|chosen|moreimportant|better|direction|favou?red|preference")
+_SIDES = {"a": 0, "first": 0, "left": 0, "1": 0, "b": 1, "second": 1, "right": 1, "2": 1}
 
 
 def read(table: Table, source: Input) -> list[Record]:
@@ -42,26 +50,28 @@ def _records(table: Table, top: int, header: list[str], columns: tuple[int, int,
     if unused := [cell for at, cell in enumerate(header) if cell and at not in {*columns, winner, who, topic}]:
         source.say(f"{where}columns that were not used: {', '.join(unused)}")
 
+    tell_of_numbers_above(table, top, source)
     drafts: dict[tuple[str, ...], Draft] = {}
+    expert = question = ""
     for row in rows:
         first, second, cell = text(table[row, columns[0]]), text(table[row, columns[1]]), table[row, columns[2]]
         if not second and cell == "":
             source.say(f"{where}{table.line(row)}: skipped {first[:40]!r}, which is no judgment")
             continue
-        expert, question = ("" if at is None else text(table[row, at]) for at in (who, topic))
+        given = ["" if at is None else text(table[row, at]) for at in (who, topic)]
+        expert, question = given[0] or expert, given[1] or question
+        if [expert, question] != given and not any("merged" in notice for notice in source.notices):
+            source.say(f"{where}from {table.line(row)}, an empty name repeats the one above, as in merged cells")
         if (key := (name_key(expert), name_key(question))) not in drafts:
             place = table.name + (f", expert {expert!r}" if expert else "") + (f", {question!r}" if question else "")
             drafts[key] = Draft(place, expert or None, question or None, negative=negative)
         draft, sides = drafts[key], [drafts[key].place(first), drafts[key].place(second)]
+        draft.error = draft.error or overflow(table, top, row)
         if winner is not None and number(cell) != 1 and cell != "":
-            chosen = name_key(text(table[row, winner]))
-            if chosen not in (name_key(first), name_key(second)):
-                aliases = dict.fromkeys(("a", "first", "left", "1"), first) | dict.fromkeys(
-                    ("b", "second", "right", "2"), second
-                )
-                if chosen not in aliases:
-                    draft.fail(f"{table.line(row)} prefers {chosen!r}; {near_match(chosen, [first, second])}")
-                chosen = name_key(aliases.get(chosen, first))
-            sides = sides[:: 1 if chosen == name_key(first) else -1]
+            chosen = text(table[row, winner])
+            if (side := (_SIDES | {name_key(first): 0, name_key(second): 1}).get(name_key(chosen))) is None:
+                problem = f"{table.line(row)} has the strength {text(cell)}, but {chosen!r} names no winner"
+                draft.fail(f"{problem}; {near_match(chosen, [first, second])}")
+            sides = sides[::-1] if side else sides
         draft.put(sides[0], sides[1], cell, table.line(row))
     return [draft.record() for draft in drafts.values()]

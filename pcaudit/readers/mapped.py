@@ -10,7 +10,7 @@ from pcaudit.core.errors import InputError, near_match, require_choice
 from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record, name_key
 from pcaudit.readers.draft import Draft, sign_convention
-from pcaudit.readers.respondents import EXPERT_COLUMNS, HEADER_ROWS, column_named, respondent_rows
+from pcaudit.readers.respondents import EXPERT_COLUMNS, HEADER_ROWS, column_named, overflow, respondent_rows
 from pcaudit.readers.table import Table
 from pcaudit.readers.values import number, text
 
@@ -40,7 +40,7 @@ def load_layout(path: str | Path) -> Layout:
     except KeyError as error:
         raise InputError(f"layout file {path}: the key {error} is missing; see docs/formats.md") from None
     except (OSError, ValueError, TypeError, AttributeError, RecursionError) as error:
-        raise InputError(f"layout file {path}: {error}; see docs/formats.md") from None
+        raise InputError(f"layout file {path}: {error} (see docs/formats.md)") from None
 
 
 def _fill(template: str, first: str, second: str) -> str:
@@ -96,6 +96,7 @@ def read(table: Table, source: Input, layout: Layout) -> list[Record]:
         negative = sign_convention((table[row, at] for row, _ in rows for at in plain), source, "") if plain else None
         for row, expert in rows:
             draft = Draft(f"{table.name}, {table.line(row)}", expert, question, names, negative)
+            draft.error = draft.error or overflow(table, top, row)
             for pair in pairs:
                 _add(draft, pair, [(table[row, places[c]], f"cell {table.cell(row, places[c])}") for c in pair.columns])
             records.append(draft.record())

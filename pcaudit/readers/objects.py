@@ -53,6 +53,11 @@ def _drafts(data: Any, source: Input) -> Iterator[Record]:
 
         yield from read_tables([_table(data)], source)
         return
+    named = isinstance(data, Mapping) and data and all(hasattr(item, "itertuples") for item in data.values())
+    if named or (isinstance(data, list | tuple) and data and all(hasattr(item, "itertuples") for item in data)):
+        for name, frame in data.items() if named else ((None, frame) for frame in data):
+            yield from (r._replace(expert=r.expert or text(name) or None) for r in _drafts(frame, source))
+        return
     source.found("Python objects")
     data = data.tolist() if isinstance(data, np.ndarray) else data
     several = isinstance(data, list | tuple) and not isinstance(data, Record) and data and _is_matrix(data[0])

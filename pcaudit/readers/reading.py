@@ -34,24 +34,32 @@ class Reading:
 
     def __iter__(self) -> Iterator[list[Record]]:
         for source in self._sources():
-            if source.error:
-                self._finish(source)
-            else:
-                yield from self.take(source, _drafts(source))
+            yield from self.take(source, _drafts(source))
 
     def _sources(self) -> Iterator[Input]:
+        seen: set[Path] = set()
         for path in self.paths:
-            if str(path) == "-" or not Path(path).is_dir():
-                yield Input(str(path), self.options, _stem(path) if len(self.paths) > 1 else None)
-                continue
-            files = [f for f in sorted(Path(path).iterdir()) if not f.name.startswith((".", "~$"))]
-            usable = [file for file in files if file.suffix.lower() in SUFFIXES and file.is_file()]
-            if not usable:
-                yield Input(str(path), self.options, error=f"{path}: the folder has no files of judgments; add them")
-            skipped = [f"skipped {file}, which is not a file of a known type" for file in files if file not in usable]
+            folder = str(path) != "-" and Path(path).is_dir()
+            files = (
+                [f for f in sorted(Path(path).iterdir()) if not f.name.startswith((".", "~$"))] if folder else [path]
+            )
+            usable, account = [], Input(str(path), self.options)
+            for file in map(Path, files):
+                if folder and file.is_dir():
+                    account.say(f"skipped the folder {file.name}; name it too if it holds judgments")
+                elif folder and file.suffix.lower() not in SUFFIXES:
+                    account.say(f"skipped {file.name}, whose extension is unknown; name it too if it holds judgments")
+                elif file.resolve() in seen:
+                    account.say(f"skipped {file.name}, which was read already")
+                else:
+                    seen.add(file.resolve())
+                    usable.append(file)
+            if folder and not any(Path(file).resolve() in seen for file in files):
+                account.error = f"{path}: the folder has no files of judgments; add them"
+            if account.notices or account.error:
+                self._finish(account)
             for file in usable:
-                yield Input(str(file), self.options, _stem(file), notices=skipped)
-                skipped = []
+                yield Input(str(file), self.options, _stem(file) if folder or len(self.paths) > 1 else None)
 
     def take(self, source: Input, drafts: Iterable[Record]) -> Iterator[list[Record]]:
         """Validate one input's drafts."""

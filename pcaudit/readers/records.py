@@ -44,6 +44,8 @@ def read_lines(lines: IO[str], source: Input) -> Iterator[Record]:
 
 def read_document(data: Any, source: Input) -> list[Record]:
     """One record or bare matrix, a list of them, or such a list under `matrices`."""
+    if isinstance(data, dict) and "schema_version" in data:
+        raise InputError("it is a report by pcaudit, and holds no judgments; keep reports apart from the input")
     source.found("JSON")
     items = data.get("matrices", [data]) if isinstance(data, dict) else data
     if not isinstance(items, list) or not (items and _is_item(items[0])):

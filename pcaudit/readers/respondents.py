@@ -3,18 +3,22 @@
 import re
 from collections.abc import Iterator
 
+from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record, listed
 from pcaudit.readers.draft import Draft, sign_convention
 from pcaudit.readers.headers import questions
 from pcaudit.readers.table import Table
-from pcaudit.readers.values import text
+from pcaudit.readers.values import is_number, number, text
 
 HEADER_ROWS = 30  # how far down a header is looked for
 _PERSON = "expert|respondent|participant|voter|evaluator|assessor|rater|judge|decisionmaker|dm|user"
-EXPERT_COLUMNS = [re.compile(pattern) for pattern in (rf"({_PERSON})(id|name|no|code)?", "(response)?id", "name")]
+EXPERT_COLUMNS = [
+    re.compile(pattern)
+    for pattern in (rf"({_PERSON})(id|name|no|code)?", "(response)?id", "(your)?(full)?name", "(your)?email(address)?")
+]
 QUESTION_COLUMN = re.compile("question|criterion|parent|node|wrt|matrix|context")
-_NO_PERSON = re.compile(r"all|(geo(metric)? ?)?mean|average|median|total|sum", re.IGNORECASE)
+NO_PERSON = re.compile(r"all|(geo(metric)? ?)?mean|average|median|total|sum", re.IGNORECASE)
 
 
 def column_named(header: list[str], *patterns: re.Pattern[str]) -> int | None:
@@ -23,15 +27,28 @@ def column_named(header: list[str], *patterns: re.Pattern[str]) -> int | None:
     return next((at for pattern in patterns for at, key in enumerate(keys) if pattern.fullmatch(key)), None)
 
 
+def tell_of_numbers_above(table: Table, top: int, source: Input) -> None:
+    if sum(is_number(cell) for row in table.rows[:top] for cell in row) > 2:
+        source.say(f"skipped the numbers above the header in {table.line(top)}; give each table a sheet of its own")
+
+
+def overflow(table: Table, top: int, row: int) -> str | None:
+    """A complaint if a row is longer than its header, which shifts or cuts its values."""
+    if any(cell != "" for cell in table.rows[row][len(table.rows[top]) :]):
+        return f"{table.line(row)} has more cells than the header; put quotes around any value that holds a comma"
+    return None
+
+
 def respondent_rows(table: Table, top: int, name_column: int | None, source: Input) -> Iterator[tuple[int, str]]:
     """The number and the respondent's name of each row below the header."""
+    tell_of_numbers_above(table, top, source)
     start = top + 1
     for row in (top + 1, top + 2):  # Qualtrics' further header rows end with this one
         if any("importid" in text(cell).casefold() for cell in table.rows[row : row + 1] for cell in cell):
             start = row + 1
     for row in range(start, len(table.rows)):
         name = "" if name_column is None else text(table[row, name_column])
-        if _NO_PERSON.fullmatch(name):
+        if NO_PERSON.fullmatch(name):
             source.say(f"{table.line(row)}: skipped {name!r}, which is no respondent")
         elif table.rows[row] != table.rows[top] and any(cell != "" for cell in table.rows[row]):
             yield row, name or table.line(row)
@@ -61,6 +78,9 @@ def _records(table: Table, top: int, header: list[str], source: Input) -> list[R
         firsts = [text(row[0]) for row in table.rows[top + 1 :] if row and row[0] != ""]
         name_column = 0 if len(set(firsts)) == len(firsts) or topic_column is not None else None
     rows = list(respondent_rows(table, top, name_column, source))
+    for row, _ in rows[1:]:
+        if all(number(table[row, at]) is None for at in used) and questions(list(map(text, table.rows[row]))):
+            raise InputError(f"{table.line(row)} is a second, different header; give each table a sheet of its own")
     where = "" if table.sheet is None else f"sheet {table.sheet!r}: "
     negative = sign_convention((table[row, at] for row, _ in rows for at in used), source, where)
     source.found("a row per respondent" + (f" (a negative answer favours the {negative})" if negative else ""))
@@ -73,7 +93,7 @@ def _records(table: Table, top: int, header: list[str], source: Input) -> list[R
             topic = "" if topic_column is None else text(table[row, topic_column])
             title = " / ".join(filter(None, [topic, question])) or None
             draft = Draft(f"{table.name}, {table.line(row)}", expert, title, negative=negative)
-            draft.names_given = True
+            draft.names_given, draft.error = True, overflow(table, top, row)
             for column in columns:
                 draft.add(
                     column.first, column.second, table[row, column.index_], f"cell {table.cell(row, column.index_)}"

@@ -6,6 +6,7 @@ from bisect import bisect_left
 from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record, name_key
 from pcaudit.readers.blocks import SUMMARY, Block, Place
+from pcaudit.readers.respondents import NO_PERSON
 from pcaudit.readers.table import Table
 from pcaudit.readers.values import is_number, number, text
 
@@ -44,8 +45,10 @@ class Titles:
             if any(place in self.taken or is_number(self.table[place]) for place in places):
                 break
             if words := [text(self.table[place]) for place in places if number(self.table[place]) is None]:
-                if not _EXPERT.fullmatch(words[0]) and not SUMMARY.fullmatch(words[0]):
-                    return expert, words[0]
+                if not _EXPERT.fullmatch(words[0]) and (
+                    not SUMMARY.fullmatch(words[0]) or NO_PERSON.fullmatch(words[0])
+                ):
+                    return expert, words[1] if words[0].endswith(":") and len(words) > 1 else words[0]
                 break
         return expert, None if _EXPERT.fullmatch(corner) else corner or None
 
@@ -85,5 +88,8 @@ def assign(sheets: dict[str | None, list[Record]], source: Input) -> list[Record
                 [name for role, name in parts if name and role == wanted] for wanted in ("experts", "questions")
             )
             expert = " / ".join(experts) or record.expert
+            if len(grids) > 2 and NO_PERSON.fullmatch(expert or ""):
+                source.say(f"skipped the grid {expert!r}, which is no respondent")
+                continue
             result.append(record._replace(expert=expert, question=" / ".join(questions) or None))
     return result

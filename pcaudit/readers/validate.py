@@ -69,7 +69,7 @@ def _clean(stack: Array, names: Sequence[Sequence[str]]) -> tuple[Array, dict[in
 
     diagonal = np.einsum("bii->bi", stack)
     for at, row in _first_of_each((np.abs(diagonal - 1) > 1e-6) & (diagonal != 0)):
-        about(at)["error"] = f"{cell(at, row, row)}, but the diagonal must be 1; correct it"
+        about(at)["error"] = f"{cell(at, row, row)}, but the diagonal must be 1; correct it, or the order of labels"
     above, below = upper(stack), upper(stack.transpose(0, 2, 1))
     for side, (first, second) in ((above, (rows, columns)), (below, (columns, rows))):
         if (bad := (side < 1 / LARGEST) | (side > LARGEST)).any():
@@ -96,7 +96,7 @@ def _clean(stack: Array, names: Sequence[Sequence[str]]) -> tuple[Array, dict[in
     for at, pair in _first_of_each(whole & (strength > 9.5)):
         sides = (rows[pair], columns[pair])[:: 1 if values[at, pair] > 1 else -1]
         pair_name = " over ".join(names[at][side] for side in sides)
-        about(at)["notes"].append(f"{pair_name} is {strength[at, pair]:g}, beyond the 1-9 scale: a typing slip?")
+        about(at)["notes"].append(f"{pair_name} is {strength[at, pair]:g}, beyond the 1-9 scale, and may be a slip")
 
     cleaned = from_upper(values, n)
     if (gapped := np.flatnonzero(np.isnan(values).any(axis=1))).size:

@@ -59,6 +59,13 @@ def is_date(cell: Any) -> bool:
     return isinstance(cell, datetime.date) or (isinstance(cell, str) and _date_parts(cell.lower()) is not None)
 
 
+def from_serial(value: float) -> float | None:
+    """The fraction behind a spreadsheet's day number, such as 45352 for 1 March 2024."""
+    if not 36526 <= value < 55000 or value % 1:
+        return None
+    return number(datetime.date(1899, 12, 30) + datetime.timedelta(value))
+
+
 def _date_parts(word: str) -> list[int] | None:
     for pattern in _DATES if len(word) > 4 else ():
         if found := pattern.fullmatch(word):

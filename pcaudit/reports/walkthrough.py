@@ -6,10 +6,10 @@ import numpy as np
 
 from pcaudit.attacks.records import Attempt
 from pcaudit.attacks.search import Attacker, steps
-from pcaudit.core.record import Record, judgment_text
+from pcaudit.core.record import Record, counted, judgment_text
 from pcaudit.core.stacks import Array
 from pcaudit.reports.text import columns, wrapped
-from pcaudit.reports.words import counted, name_of
+from pcaudit.reports.words import name_of
 
 
 def grid(record: Record, weights: Array | None = None, changed: Array | None = None) -> Iterator[str]:
@@ -45,7 +45,10 @@ def attack(attempt: Attempt, attacker: Attacker) -> Iterator[str]:
     edits = int(changed.sum()) // 2
     if attempt.alpha and (edits or not attempt.success):
         yield "Steps" + ("" if attacker.algorithm == "extreme" else f", with alpha {attempt.alpha:.4g}") + "\n"
-        rows, matrix = [["", "pair", "from", "to", "w(p)", "w(q)", index]], before.matrix.copy()
+        rows, matrix = (
+            [["", "pair", "from", "to", f"weight {names[p][:7]}", f"weight {names[q][:7]}", index]],
+            before.matrix.copy(),
+        )
         plan = list(zip(*steps(matrix, p, q, attempt.alpha, attempt.scale, attacker)))
         for number, (i, j, value) in enumerate(plan[: edits or attacker.max_edits], 1):
             i, j, value = (j, i, 1 / value) if j == p else (i, j, value)
@@ -55,7 +58,7 @@ def attack(attempt: Attempt, attacker: Attacker) -> Iterator[str]:
             rows.append([*row, *(f"{figure:.4f}" for figure in (weights[p], weights[q], inconsistency))])
         yield from columns(rows, "><>>>>>", "  ")
     if edits:
-        yield f"After {counted(edits, 'edit')} (m = {2 * edits}; * marks a change): {index} {inconsistency:.4f}\n"
+        yield f"After {counted(edits, 'edit')} (m = {2 * edits} cells, marked *): {index} {inconsistency:.4f}\n"
         yield from grid(after, weights, changed)
     else:
         yield wrapped(f"The matrix is {after.notes[-1]}.")

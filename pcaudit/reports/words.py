@@ -7,7 +7,8 @@ from pcaudit.audit.gate import Decision, Failure, fingerprint
 from pcaudit.audit.matrices import Result, Suspect
 from pcaudit.audit.panels import Panel
 from pcaudit.audit.report import Report
-from pcaudit.core.record import Record, judgment_text, listed
+from pcaudit.core.priorities import TIE
+from pcaudit.core.record import Record, counted, judgment_text, listed
 
 CAUTION = (
     "A finding is evidence, not proof: ask the expert before you conclude anything. "
@@ -19,10 +20,6 @@ PATTERNS = {
     "matrix": "a few answers lift it just far enough to lead, while the whole stays consistent",
     "extreme": "it has the top of the scale throughout, as it would from an enthusiast too",
 }
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def number(value: float | None, form: str = ".3f") -> str:
@@ -51,11 +48,11 @@ def headline(report: Report) -> str:
         f"{summary['suspicious']:,} of {summary['assessed']:,} suspicious; "
         f"about {f'{expected:,.0f}' if expected >= 10 else f'{expected:.2g}'} expected by chance at level {level:g}."
         if summary["assessed"]
-        else "No matrix could be assessed."
+        else "Nothing could be tested."
     )
     rest = [f"{summary[key]:,} {key.replace('_', ' ')}" for key in ("not_assessed", "invalid") if summary[key]]
     rest += [f"{counted(len(report.errors), 'file')} not read in full"] if report.errors else []
-    text += f" Besides: {', '.join(rest)}." if rest else ""
+    text += f" Left aside: {', '.join(rest)}." if rest else ""
     if tested := sum(panel.p_value is not None for panel in report.panels):
         text += f" {summary['suspicious_panels']} of {counted(tested, 'panel')} suspicious."
     return text
@@ -92,10 +89,15 @@ def estimate(result: Result) -> str:
 
 
 def favourite(result: Result) -> str:
-    return result.record.alternatives[result.weights.index(max(result.weights))] if result.weights else "-"
+    if not result.weights:
+        return "-"
+    top = max(result.weights) * (1 - TIE)
+    return " = ".join(name for name, weight in zip(result.record.alternatives, result.weights) if weight > top)
 
 
 def standing(panel: Panel) -> str:
+    if panel.tied:
+        return f"There is no winner: {panel.winner} and {panel.runner_up} tie. Consensus is {panel.consensus:.0%}."
     return (
         f"{panel.winner} wins with {panel.weights[panel.winner]:.1%}, {100 * panel.margin:.1f} points ahead of "
         f"{panel.runner_up}. Consensus is {panel.consensus:.0%}."
@@ -132,9 +134,9 @@ def circumstances(panel: Panel) -> Iterator[str]:
     if panel.decisive:
         which = "any one of " if len(panel.decisive) > 1 else ""
         yield f"Leaving out {which}{listed(panel.decisive, 6)} changes the winner."
-    else:
+    elif not panel.tied:
         yield "No single expert decides the winner."
-    if panel.exposure:
+    if panel.exposure and not panel.tied:
         for kind, label in ((("row", "matrix"), "discreetly"), (("extreme",), "to extremes")):
             if ways := [(way["experts"], way["edits"]) for name in kind if (way := panel.exposure[name])]:
                 experts, edits = min(ways)
@@ -148,7 +150,7 @@ def circumstances(panel: Panel) -> Iterator[str]:
     if rest := evidence[5:]:
         unexplained = sum(not found.chance_explains for found in rest)
         yield f"{counted(len(rest), 'more set')} of experts gave identical answers, {unexplained} beyond chance."
-    yield from (f"Note: {note}." for note in panel.notes if note != panel.reason)
+    yield from (f"Note: {note}." for note in panel.group.notes)
 
 
 def left_aside(report: Report) -> Iterator[str]:
@@ -189,7 +191,7 @@ def failure(item: Failure, decision: Decision) -> str:
         unexplained = [found for found in subject.duplicate_evidence if not found.chance_explains]
         text = copies(unexplained[0]) if rule == "duplicates" else f"{push(subject)} {dependence(subject)}"
     elif rule == "cr":
-        text = f"CR is {subject.cr:.3f}, above the limit of {decision.policy.max_cr:g}."
+        text = f"CR is {subject.cr:.4f}, above the limit of {decision.policy.max_cr:g}."
     else:
         text = finding(subject.suspect) if subject.suspect else f"Not assessed: {subject.reason}."
     p_value = f"p = {p_text(subject.p_value)}, " if rule in ("evidence", "any") else ""
