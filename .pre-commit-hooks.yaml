@@ -2,5 +2,6 @@
   name: pcaudit check
   entry: pcaudit check
   language: python
+  args: [judgments/]
   files: ^judgments/
-  require_serial: true
+  pass_filenames: false  # a panel must be judged whole, not only its changed files

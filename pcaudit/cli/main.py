@@ -1,5 +1,6 @@
 """The entry point, and the one place where errors become exit codes."""
 
+import gc
 import os
 import signal
 import sys
@@ -60,9 +61,11 @@ def cli() -> None:
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # --jobs uses the cores better, and numpy starts sooner
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that partial files are removed
+    gc.set_threshold(50_000)  # imports and results make many objects and few cycles
     try:
         cli()
     finally:
+        gc.freeze()  # spares the collection at exit
         try:
             sys.stdout.flush()
         except OSError:  # already reported; Python would complain again as it exits

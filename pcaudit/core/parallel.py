@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.random import Generator
 
 from pcaudit.core.stacks import Array, chunks
 
@@ -18,7 +17,7 @@ def no_progress(items: Iterable[T], total: int | None, description: str) -> Iter
     return items
 
 
-def stream(seed: int, *key: int | str) -> Generator:
+def stream(seed: int, *key: int | str) -> "np.random.Generator":
     """The random numbers of one task. Different keys give independent streams."""
     words = [int.from_bytes(part.encode()) if isinstance(part, str) else int(part) for part in key]
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=words))
