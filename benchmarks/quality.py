@@ -1,6 +1,7 @@
 """The model card's figures on simulation: python benchmarks/quality.py [MODEL]"""
 
 import sys
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,18 @@ def power() -> None:
     print(pd.DataFrame(rows).T.round(1).to_string())
 
 
+def cells() -> None:
+    print("Among catches, in %: marked cells that were edited, and edited cells that were marked")
+    for name, attack in product(("free", "saaty", "people"), ("matrix", "row")):
+        records = pcaudit.generate(3000, populations=name, attacks=attack, seed=SEED)
+        marked = pcaudit.score(records, model=MODEL).to_frame().cells
+        found = [
+            (set(map(frozenset, ours)), set(map(frozenset, r.label.cells))) for ours, r in zip(marked, records) if ours
+        ]
+        both, ours, true = np.sum([(len(ours & true), len(ours), len(true)) for ours, true in found], axis=0)
+        print(f"{name:7}{attack:7}{100 * both / ours:4.0f}{100 * both / true:4.0f}")
+
+
 def panels() -> None:
     print("Panels flagged in % at 0.05, of people, saaty and free at n = 5 and 7")
     for experts, count in ((3, 1200), (12, 1200), (30, 600), (200, 300)):
@@ -54,4 +67,5 @@ def panels() -> None:
 if __name__ == "__main__":
     false_alarms()
     power()
+    cells()
     panels()
