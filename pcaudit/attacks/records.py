@@ -35,7 +35,7 @@ def attack_record(
     if record.ranked is None:
         raise InputError(record.error or f"{where}: {record.unranked}; add the missing judgments")
     stack, names = record.ranked[None], record.alternatives
-    weights = attacker.measure(stack)[0]
+    weights, inconsistency = attacker.measure(stack)
     p, q = (None if name is None else _place(name, names, where) for name in (promote, over))
     spare = [at for at in np.argsort(-weights[0], kind="stable").tolist() if at not in (p, q)]
     q = spare.pop(0) if q is None else q
@@ -43,13 +43,22 @@ def attack_record(
     if p == q:
         raise InputError(f"{where}: {names[p]} cannot be promoted over itself; name two different alternatives")
     scale, pair = resolve(scale_name, stack), (np.array([p]), np.array([q]))
+    if (ahead := leads(weights, *pair)[0]) and attacker.algorithm != "extreme":  # edits would promote nobody
+        return _unchanged(record, bool(inconsistency[0] < attacker.limit), ahead, p, q, None, scale)
     outcome = find_m(stack, *pair, alpha_grid() if alpha is None else np.array([alpha]), scale, attacker)
     if outcome.edits[0]:
         label = label_of(attacker.algorithm, names, stack[0], outcome.stack[0], p, q)
         changed = record._replace(matrix=outcome.stack[0], label=label)
         return Attempt(record, changed, True, p, q, float(outcome.alpha[0]), scale)
-    success = bool(outcome.success[0] or (attacker.algorithm == "extreme" and leads(weights, *pair)[0]))
-    note = f"{names[p]} already leads {names[q]}" if success else f"no solution puts {names[p]} above {names[q]}"
+    return _unchanged(record, bool(ahead), ahead, p, q, alpha, scale)
+
+
+def _unchanged(
+    record: Record, success: bool, ahead: bool, p: int, q: int, alpha: float | None, scale: Scale
+) -> Attempt:
+    first, second = record.alternatives[p], record.alternatives[q]
+    note = f"{first} already leads {second}" if ahead else f"no solution puts {first} above {second}"
+    note += ", though the inconsistency is above the threshold" if ahead and not success else ""
     unchanged = record._replace(label=record.label or Label(), notes=(*record.notes, f"unchanged: {note}"))
     return Attempt(record, unchanged, success, p, q, alpha, scale)
 

@@ -27,6 +27,7 @@ class Codes:
                 source,
                 name=f"file {at}",
                 expert=None,
+                title=None,
                 example=None,
                 notices=[f"there were remarks on reading it; {_HIDDEN}"] if source.notices else [],
                 error=source.error and f"file {at} could not be read in full; {_HIDDEN}",

@@ -39,13 +39,15 @@ def read_policy(path: str | Path) -> Policy:
     """A TOML file of the policy's keys, at its top or under [tool.pcaudit]."""
     try:
         data = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
-        if "tool" in data and (data := data["tool"].get("pcaudit")) is None:
-            raise InputError("it has no [tool.pcaudit] table")
+        if data.keys() & {"tool", "project"} and (data := data.get("tool", {}).get("pcaudit")) is None:
+            raise InputError("it has no [tool.pcaudit] table; add one")
         for key, value in data.items():
             require_choice("key", key, [known.name for known in fields(Policy)])
             if key in ("level", "max_cr"):
                 if type(value) not in (int, float) or not 0 < value < (1 if key == "level" else np.inf):
-                    raise InputError(f"{key} must be a number above 0, such as 0.05")
+                    raise InputError(
+                        "level must lie between 0 and 1, such as 0.05" if key == "level" else "max_cr must be above 0"
+                    )
             elif key == "waive":
                 if not isinstance(value, dict) or not all(isinstance(why, str) for why in value.values()):
                     raise InputError('under [waive], give each finding a line: fingerprint = "the reason"')
@@ -141,5 +143,7 @@ def _breaches(results: list[Result], panels: list[Panel], policy: Policy) -> Ite
         if policy.fail_unassessed and result.verdict == NOT_ASSESSED:
             yield Failure("unassessed", result)
     for panel in panels:
+        if policy.fail_unassessed and panel.group.mismatches:
+            yield Failure("unassessed", panel)
         if policy.fail_on_duplicates and not all(copies.chance_explains for copies in panel.duplicate_evidence):
             yield Failure("duplicates", panel)

@@ -1,14 +1,16 @@
 """Find the panels among the records: three or more experts, one question, the same alternatives in any order."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from pcaudit.core.record import Record, listed, name_key
+from pcaudit.core.record import SLIP, Record, listed, name_key
 from pcaudit.core.stacks import Array, chunks
 from pcaudit.detectors.pooling import MIN_EXPERTS
+
+_REPEAT_CURE = "if these are different questions, name them"
 
 
 class Group(NamedTuple):
@@ -18,6 +20,7 @@ class Group(NamedTuple):
     experts: list[str]
     stack: Array  # in the order of `alternatives`
     notes: list[str]
+    mismatches: list[str]  # the notes on experts whom another spelling left out
 
 
 def find_groups(records: Sequence[Record]) -> list[Group]:
@@ -26,15 +29,22 @@ def find_groups(records: Sequence[Record]) -> list[Group]:
         if record.expert or record.question:  # bare matrices need have nothing to do with each other
             names = frozenset(map(name_key, record.alternatives) if record.ranked is not None else ())
             questions.setdefault(name_key(record.question or ""), {}).setdefault(names, []).append(place)
-    groups = []
+    panels = []
+    strays: dict[frozenset[str], list[Record]] = defaultdict(list)
     for variants in questions.values():
         for names, places in variants.items():
             if names and len({records[place].who for place in places}) >= MIN_EXPERTS:
-                groups.append(_group(records, places, variants))
+                panels.append((names, places, variants))
+            else:
+                strays[names] += [records[place] for place in places if records[place].expert]
+    groups = [_group(records, places, variants, strays[names][:200]) for names, places, variants in panels]
     return sorted(groups, key=lambda group: group.places[0])
 
 
-def _group(records: Sequence[Record], places: list[int], variants: dict[frozenset[str], list[int]]) -> Group:
+def _group(
+    records: Sequence[Record], places: list[int], variants: dict[frozenset[str], list[int]], strays: list[Record]
+) -> Group:
+    """`variants` answer the same question; `strays` have the same alternatives, and are in no panel."""
     members = [records[place] for place in places]
     first, matrices = members[0], []
     for record in members:
@@ -48,15 +58,22 @@ def _group(records: Sequence[Record], places: list[int], variants: dict[frozense
     answers, notes = Counter(record.who for record in members), []
     experts = [record.who if answers[record.who] == 1 else f"{record.who} ({record.id})" for record in members]
     if repeated := [name for name, count in answers.items() if count > 1]:
-        notes.append(f"{listed(repeated, 5)} answered more than once, and every answer is counted")
+        notes.append(f"{listed(repeated, 5)} answered more than once, and every answer is counted; {_REPEAT_CURE}")
     if unusable := [records[place].who for place in variants.get(frozenset(), ())]:
         notes.append(f"left out, as their answers give no ranking: {listed(unusable, 5)}")
-    own = frozenset(map(name_key, first.alternatives))
+    if slips := [record.who for record in members if any(note.endswith(SLIP) for note in record.notes)]:
+        notes.append(f"an answer of {listed(slips, 5)} is {SLIP}; check it first, as it can sway the panel test")
+    own, mismatches = frozenset(map(name_key, first.alternatives)), []
     for names, others in variants.items():
         if len(others) < MIN_EXPERTS and 2 * len(names & own) >= len(own):
             who, differing = listed([records[place].who for place in others]), listed(sorted(names ^ own), 4)
-            notes.append(f"left out, as the names of alternatives differ ({differing}): {who}")
-    return Group(first.question, first.alternatives, places, experts, np.array(matrices), notes)
+            mismatches.append(f"left out, as the names of alternatives differ ({differing}): {who}")
+    if absent := [record for record in strays if record.who not in answers]:
+        asked = listed(list(dict.fromkeys(record.question or "none" for record in absent)), 3)
+        mismatches.append(f"left out, as the question differs ({asked}): {listed([r.who for r in absent], 5)}")
+    return Group(
+        first.question, first.alternatives, places, experts, np.array(matrices), notes + mismatches, mismatches
+    )
 
 
 def by_shape(groups: Sequence[Group]) -> Iterator[tuple[list[int], Array]]:

@@ -19,7 +19,7 @@ from pcaudit.reports.table import brief
 @click.option("--level", type=options.SHARE, help="The share of honest runs that may fail.  [default: 0.05]")
 @click.option("--fail-on-any/--no-fail-on-any", default=None, help="Fail on any single flag, chance ones too.")
 @click.option("--max-cr", type=float, help="Fail if a matrix has a higher CR.")
-@click.option("--fail-unassessed/--no-fail-unassessed", default=None, help="Fail if a matrix cannot be assessed.")
+@click.option("--fail-unassessed/--no-fail-unassessed", default=None, help="Fail if answers go untested.")
 @click.option("--fail-on-duplicates/--no-fail-on-duplicates", default=None, help="Fail on copies beyond chance.")
 @click.option("--waive", multiple=True, metavar="FINGERPRINT", help="Accept a reviewed finding.")
 @audit_options

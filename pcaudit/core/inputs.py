@@ -28,6 +28,8 @@ class Input:
     name: str
     options: Options
     expert: str | None = None  # who answered, if the file itself does not say: its name, when it is one of several
+    question: str | None = None  # what tells it from other files with the same experts and alternatives
+    title: str | None = None  # of a lone grid, which may name anything
     sha256: str | None = None
     layouts: list[str] = field(default_factory=list)
     matrices: int = 0

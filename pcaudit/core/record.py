@@ -11,6 +11,7 @@ from pcaudit.core.stacks import Array
 
 FORMAT_VERSION = 1
 MAX_ALTERNATIVES = 100
+SLIP = "beyond the 1-9 scale, and may be a slip"
 
 
 class Label(NamedTuple):

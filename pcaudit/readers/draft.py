@@ -107,7 +107,7 @@ class Draft:
             if not math.isclose(earlier, value, rel_tol=0.011):
                 self.fail(
                     f"{self._pair(row, column, where)} is answered twice, as {judgment_text(earlier)} and as "
-                    f"{judgment_text(value)}; keep one"
+                    f"{judgment_text(value)}; keep one, or name the questions (a question column, or 'A vs B wrt X')"
                 )
 
     def _pair(self, row: int, column: int, where: str) -> str:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +12,13 @@ from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Input, Options
 from pcaudit.core.record import Record, judgment_text
 from pcaudit.readers.containers import read_file
+from pcaudit.readers.files import joined, name_files, name_questions
 from pcaudit.readers.validate import validate
 
 SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json", ".jsonl", ".ndjson", ".gz", ".npy",
             ".npz", ".ahp", ".yaml", ".yml", ".sdmod"}  # fmt: skip
 _CHUNK_CELLS = 100_000
+_HELD = 20_000  # matrices
 
 
 class Reading:
@@ -33,8 +36,28 @@ class Reading:
         return [source.error for source in self.inputs if source.error]
 
     def __iter__(self) -> Iterator[list[Record]]:
-        for source in self._sources():
-            yield from self.take(source, _drafts(source))
+        sources = list(self._sources())
+        if len(self.paths) > 1 or any(Path(path).is_dir() for path in self.paths):
+            name_files([source for source in sources if ".jsonl" not in Path(source.name).suffixes])
+        held: list[tuple[Input, list[Record]]] = []  # sheets are compared with each other; records and arrays stream
+        count = 0
+        for source in sources:
+            drafts = _guarded(source, _drafts(source))
+            first = list(islice(drafts, 1))
+            if first and not _explicit(source) and count < _HELD:
+                held.append((source, [*first, *drafts]))
+                count += len(held[-1][1])
+            else:
+                yield from self._release(held)
+                yield from self.take(source, chain(first, drafts))
+                count = 0
+        yield from self._release(held)
+
+    def _release(self, held: list[tuple[Input, list[Record]]]) -> Iterator[list[Record]]:
+        name_questions(held)
+        for source, drafts in held:
+            yield from self.take(source, drafts)
+        held.clear()
 
     def _sources(self) -> Iterator[Input]:
         seen: set[Path] = set()
@@ -58,8 +81,7 @@ class Reading:
                 account.error = f"{path}: the folder has no files of judgments; add them"
             if account.notices or account.error:
                 self._finish(account)
-            for file in usable:
-                yield Input(str(file), self.options, _stem(file) if folder or len(self.paths) > 1 else None)
+            yield from (Input(str(file), self.options) for file in usable)
 
     def take(self, source: Input, drafts: Iterable[Record]) -> Iterator[list[Record]]:
         """Validate one input's drafts."""
@@ -70,12 +92,10 @@ class Reading:
                 yield self._validated(source, chunk)
                 chunk, cells = [], 0
             self.count += 1
-            expert = draft.expert or (None if source.layouts[-1].startswith(("JSON", "NumPy")) else source.expert)
-            chunk.append(
-                draft
-                if draft.id and expert == draft.expert
-                else draft._replace(id=draft.id or str(self.count), expert=expert)
-            )
+            if source.expert and not _explicit(source):
+                question = joined(source.question, draft.question)
+                draft = draft._replace(expert=draft.expert or source.expert, question=question)
+            chunk.append(draft if draft.id else draft._replace(id=str(self.count)))
             cells += len(draft.alternatives) ** 2 + 10
         if chunk:
             records = self._validated(source, chunk)
@@ -98,8 +118,9 @@ class Reading:
         self.done(source)
 
 
-def _stem(path: str | Path) -> str:
-    return Path(str(path).removesuffix(".gz")).stem
+def _explicit(source: Input) -> bool:
+    """Whether the file's records stand for themselves, and take no names from it."""
+    return source.layouts[-1].startswith(("JSON", "NumPy"))
 
 
 def _drafts(source: Input) -> Iterator[Record]:

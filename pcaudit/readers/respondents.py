@@ -18,7 +18,10 @@ EXPERT_COLUMNS = [
     for pattern in (rf"({_PERSON})(id|name|no|code)?", "(response)?id", "(your)?(full)?name", "(your)?email(address)?")
 ]
 QUESTION_COLUMN = re.compile("question|criterion|parent|node|wrt|matrix|context")
-NO_PERSON = re.compile(r"all|(geo(metric)? ?)?mean|average|median|total|sum", re.IGNORECASE)
+NO_PERSON = re.compile(
+    r"all|(geo(metric)? ?)?mean|average|median|total|sum|mittelwert|durchschnitt|moyenne|promedio|gemiddelde|średnia",
+    re.IGNORECASE,
+)
 
 
 def column_named(header: list[str], *patterns: re.Pattern[str]) -> int | None:
@@ -46,12 +49,16 @@ def respondent_rows(table: Table, top: int, name_column: int | None, source: Inp
     for row in (top + 1, top + 2):  # Qualtrics' further header rows end with this one
         if any("importid" in text(cell).casefold() for cell in table.rows[row : row + 1] for cell in cell):
             start = row + 1
+    nameless = []
     for row in range(start, len(table.rows)):
         name = "" if name_column is None else text(table[row, name_column])
         if NO_PERSON.fullmatch(name):
             source.say(f"{table.line(row)}: skipped {name!r}, which is no respondent")
         elif table.rows[row] != table.rows[top] and any(cell != "" for cell in table.rows[row]):
+            nameless += [] if name or name_column is None else [table.line(row)]
             yield row, name or table.line(row)
+    if nameless:
+        source.say(f"{listed(nameless, 5)}: no name, but counted as a respondent; remove any row of totals")
 
 
 def read(table: Table, source: Input) -> list[Record]:

@@ -34,8 +34,13 @@ def read_tables(tables: list[Table], source: Input) -> list[Record]:
             "a, b and value. For any other survey, describe its columns with --layout"
         )
     records = titles.assign(grids, source) if grids else []
+    by_question = source.expert or any(record.question in grids for record in records)
+    personal = source.options.sheets == "experts" if source.options.sheets else not by_question
     for sheet, found in surveys.items():
         for record in found:  # among several sheets, each sheet's name supplies what its rows leave out
-            role = "expert" if not record.expert else "question" if not record.question else None
-            records.append(record._replace(**{role: sheet}) if role and len(surveys) > 1 else record)  # type: ignore[arg-type]
+            if personal and not record.expert and len(surveys) + len(grids) > 1:
+                record = record._replace(expert=sheet)
+            elif not record.question and len(surveys) + len(grids) * (not record.expert) > 1:
+                record = record._replace(question=sheet)
+            records.append(record)
     return records

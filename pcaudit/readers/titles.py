@@ -45,9 +45,9 @@ class Titles:
             if any(place in self.taken or is_number(self.table[place]) for place in places):
                 break
             if words := [text(self.table[place]) for place in places if number(self.table[place]) is None]:
-                if not _EXPERT.fullmatch(words[0]) and (
-                    not SUMMARY.fullmatch(words[0]) or NO_PERSON.fullmatch(words[0])
-                ):
+                alone = words == [text(self.table[places[0]])]  # then even "Weight" is a title, and no column's header
+                heads_totals = SUMMARY.fullmatch(words[0]) and not (alone or NO_PERSON.fullmatch(words[0]))
+                if not _EXPERT.fullmatch(words[0]) and not heads_totals:
                     return expert, words[1] if words[0].endswith(":") and len(words) > 1 else words[0]
                 break
         return expert, None if _EXPERT.fullmatch(corner) else corner or None
@@ -70,7 +70,8 @@ def assign(sheets: dict[str | None, list[Record]], source: Input) -> list[Record
         alike = len({frozenset(map(shape, records)) for records in sheets.values()}) * 2 <= len(sheets)
         personal = all(_EXPERT.fullmatch(sheet or "") for sheet in sheets)
         sheet_role = "experts" if personal or (alike and not named) else "questions"
-        source.say(f"the sheets were taken for {sheet_role}; --sheets changes that")
+        whose = " of one expert" if source.expert and sheet_role == "questions" else ""
+        source.say(f"the sheets were taken for {sheet_role}{whose}; --sheets changes that")
     if not title_role and len(grids) > len(sheets) and any(record.question for record in grids):
         repeated = all(len(records) > 1 and len(set(map(shape, records))) == 1 for records in sheets.values())
         from_tool = "grid" not in source.layouts
@@ -79,6 +80,8 @@ def assign(sheets: dict[str | None, list[Record]], source: Input) -> list[Record
             source.say(f"the grids' titles were taken for {title_role}; --titles changes that")
     elif not title_role and (len(sheets) > 1 or "grid" not in source.layouts):
         title_role = "questions" if len({record.question for record in grids}) == 1 else None
+    if not title_role and len(grids) == 1:
+        source.title = grids[0].question
 
     result = []
     for sheet, records in sheets.items():

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pcaudit.core.completion import reachable
-from pcaudit.core.record import Record, judgment_text, listed
+from pcaudit.core.record import SLIP, Record, judgment_text, listed
 from pcaudit.core.scales import is_round
 from pcaudit.core.stacks import Array, by_size, from_upper, pairs, slices, upper
 
@@ -96,7 +96,7 @@ def _clean(stack: Array, names: Sequence[Sequence[str]]) -> tuple[Array, dict[in
     for at, pair in _first_of_each(whole & (strength > 9.5)):
         sides = (rows[pair], columns[pair])[:: 1 if values[at, pair] > 1 else -1]
         pair_name = " over ".join(names[at][side] for side in sides)
-        about(at)["notes"].append(f"{pair_name} is {strength[at, pair]:g}, beyond the 1-9 scale, and may be a slip")
+        about(at)["notes"].append(f"{pair_name} is {strength[at, pair]:g}, {SLIP}")
 
     cleaned = from_upper(values, n)
     if (gapped := np.flatnonzero(np.isnan(values).any(axis=1))).size:

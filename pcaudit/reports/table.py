@@ -49,6 +49,8 @@ def brief(report: Report, decision: Decision) -> Iterator[str]:
     """What the gate prints."""
     yield wrapped(words.outcome(decision))
     yield from (wrapped(line, "- ") for line in words.shortened(words.reasons(decision), 4))
+    notes = [f"{words.title(p)}: {note}." for p in words.by_concern(report.panels) for note in p.group.notes]
+    yield from (wrapped(line, "Note: ") for line in words.shortened(notes, 3))
     yield wrapped(words.headline(report))
 
 

@@ -187,7 +187,9 @@ def outcome(decision: Decision) -> str:
 
 def failure(item: Failure, decision: Decision) -> str:
     rule, subject = item
-    if isinstance(subject, Panel):
+    if isinstance(subject, Panel) and rule == "unassessed":
+        text = "Some experts were left out of it; correct their spelling."
+    elif isinstance(subject, Panel):
         unexplained = [found for found in subject.duplicate_evidence if not found.chance_explains]
         text = copies(unexplained[0]) if rule == "duplicates" else f"{push(subject)} {dependence(subject)}"
     elif rule == "cr":

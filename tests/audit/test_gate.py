@@ -3,7 +3,7 @@ import re
 
 import numpy as np
 import pytest
-from helpers import DATASETS, FILES, MATRIX, PAPER, PAPER_ROW, run, write
+from helpers import DATASETS, FILES, MATRIX, NAMES, PAPER, PAPER_ROW, panel, run, write
 
 import pcaudit
 from pcaudit.audit.gate import Policy, judge
@@ -69,3 +69,17 @@ def test_a_waiver_is_tied_to_the_content(tmp_path):
     edited = PAPER_ROW.copy()
     edited[0, 3], edited[3, 0] = 1.6, 0.625
     assert "matches nothing" in run("check", write(path, [{"matrix": edited}]), "--policy", policy, code=1).stdout
+
+
+@pytest.mark.parametrize("slip", [{"question": "prise"}, {"alternatives": [*NAMES[:3], "acess"]}])
+def test_a_misspelling_that_shrinks_a_panel_is_told_and_can_fail(tmp_path, slip):
+    records = panel([r.matrix for r in pcaudit.generate(5, sizes=4, attacks="none", seed=1)], "price", NAMES)
+    run("check", write(tmp_path / "p.jsonl", records), "--fail-unassessed")
+    records[4] |= slip
+    path = write(tmp_path / "p.jsonl", records)
+    assert "left out" in run("check", path).stdout
+    run("check", path, "--fail-unassessed", code=1)
+
+
+def test_an_honest_file_does_not_dilute_a_bribed_one():
+    run("check", DATASETS / "tender-honest.csv", DATASETS / "tender-bribed.csv", code=1)
