@@ -53,15 +53,19 @@ def cells() -> None:
         print(f"{name:7}{attack:7}{100 * both / ours:4.0f}{100 * both / true:4.0f}")
 
 
+def panels_flagged(count: int, experts: int, populations: Any, attack: str) -> float:
+    records = pcaudit.generate(count, sizes=(5, 7), populations=populations, attacks=attack, experts=experts, seed=SEED)
+    return round(100 * pcaudit.score(records, model=MODEL).summary["suspicious_panels"] / count, 1)
+
+
 def panels() -> None:
-    print("Panels flagged in % at 0.05, of people, saaty and free at n = 5 and 7")
+    print("Panels flagged in % at 0.05, of people, saaty and free at n = 5 and 7; then honest careful ones")
     for experts, count in ((3, 1200), (12, 1200), (30, 600), (200, 300)):
-        rates = {}
-        for attack in ("none", "matrix", "row", "extreme", "projection"):
-            design = {"sizes": (5, 7), "populations": ("people", "saaty", "free"), "experts": experts}
-            report = pcaudit.score(pcaudit.generate(count, attacks=attack, seed=SEED, **design), model=MODEL)
-            rates[attack] = round(100 * report.summary["suspicious_panels"] / count, 1)
-        print(f"{count} panels of {experts}:", rates)
+        rates = {
+            attack: panels_flagged(count, experts, ("people", "saaty", "free"), attack)
+            for attack in ("none", "matrix", "row", "extreme", "projection")
+        }
+        print(f"{count} panels of {experts}:", rates, "careful:", panels_flagged(count, experts, "careful", "none"))
 
 
 if __name__ == "__main__":

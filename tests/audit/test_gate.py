@@ -15,7 +15,7 @@ def failure_rate(records, per_run):
 
 
 def test_an_honest_run_fails_no_more_often_than_the_level():
-    records = pcaudit.generate(300, sizes=7, populations=["saaty", "people"], attacks="none", experts=30, seed=91)
+    records = pcaudit.generate(900, sizes=7, populations=["saaty", "people"], attacks="none", experts=30, seed=91)
     assert failure_rate(records, 30) <= 0.07
 
 
