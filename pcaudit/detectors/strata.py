@@ -8,7 +8,6 @@ from pcaudit.core.scales import Scale
 from pcaudit.core.stacks import Array, upper
 
 KINDS = ("free", "decimals", "derived", "saaty", "odd", "capped")
-FIRST_WHOLE = KINDS.index("saaty")  # the kinds from here on are whole-number scales
 CI_EDGES = np.array([0.1, 0.2, 0.4])
 SHAPE = (2, len(KINDS), len(CI_EDGES) + 1)
 
