@@ -38,6 +38,18 @@ def read(table: Table, source: Input) -> list[Record]:
     return records
 
 
+def in_words(table: Table, like: Record, source: Input) -> list[Record]:
+    """A grid that has the labels of `like` but no number. It is invalid, and must not pass for a sheet of notes."""
+    names, n = list(like.alternatives), len(like.alternatives)
+    for top, cells in enumerate(table.rows, 1):
+        for left in (at for at in range(len(cells)) if cells[at : at + n] == names):
+            block = Block(table, top, left, names, names)
+            labelled = [table[top + at, left - 1] for at in range(n)] == names
+            if labelled and any(number(table[place]) is None for place in block.cells()):
+                return [_record(block, source, None, None)._replace(question=like.question)]
+    return []
+
+
 def _judgments(blocks: list[Block]) -> int:
     return sum(is_number(block.table[place]) for block in blocks if not block.error for place in block.cells())
 

@@ -14,6 +14,7 @@ def read_tables(tables: list[Table], source: Input) -> list[Record]:
         layout = mapped.load_layout(source.options.layout)
     grids: dict[str | None, list[Record]] = {}
     surveys: dict[str | None, list[Record]] = {}
+    others = []
     for table in tables:
         if source.options.layout:
             found = mapped.read(table, source, layout)
@@ -24,6 +25,12 @@ def read_tables(tables: list[Table], source: Input) -> list[Record]:
         elif not source.options.layout and (found := grid.read(table, source)):
             grids[table.sheet] = found
         elif len(tables) > 1 and any(cell != "" for row in table.rows for cell in row):
+            others.append(table)
+    like = next(iter(grids.values()))[0] if len(grids) > 1 else None  # beside one grid, words may be its input form
+    for table in others:
+        if like and like.alternatives and (found := grid.in_words(table, like, source)):
+            grids[table.sheet] = found
+        else:
             source.say(f"skipped sheet {table.sheet!r}, where no judgments were found")
     if not grids and not surveys:
         if source.options.layout:

@@ -57,3 +57,11 @@ def test_who_answered_what(tmp_path, files, options, expected):
 
 def test_a_row_without_a_name_is_pointed_out():
     assert "row 4: no name" in run("convert", "-", stdin=survey(["north", "south", ""])).stderr
+
+
+def test_an_expert_who_answered_in_words_is_invalid_and_not_skipped(tmp_path):
+    words = ",A,B,C\nA,equal,strong,strong\nB,,equal,weak\nC,,,equal"
+    path = save(tmp_path / "all.xlsx", {"north": GRID, "south": GRID, "west": words, "notes": "A,B,C\nsee,the,minutes"})
+    result = run("convert", path, code=2)
+    assert "sheet 'west'" in result.stderr and "not a number" in result.stderr
+    assert "skipped sheet 'notes'" in result.stderr and len(result.stdout.splitlines()) == 3
