@@ -43,21 +43,16 @@ def attack_record(
     if p == q:
         raise InputError(f"{where}: {names[p]} cannot be promoted over itself; name two different alternatives")
     scale, pair = resolve(scale_name, stack), (np.array([p]), np.array([q]))
-    if (ahead := leads(weights, *pair)[0]) and attacker.algorithm != "extreme":  # edits would promote nobody
-        return _unchanged(record, bool(inconsistency[0] < attacker.limit), ahead, p, q, None, scale)
-    outcome = find_m(stack, *pair, alpha_grid() if alpha is None else np.array([alpha]), scale, attacker)
-    if outcome.edits[0]:
-        label = label_of(attacker.algorithm, names, stack[0], outcome.stack[0], p, q)
-        changed = record._replace(matrix=outcome.stack[0], label=label)
-        return Attempt(record, changed, True, p, q, float(outcome.alpha[0]), scale)
-    return _unchanged(record, bool(ahead), ahead, p, q, alpha, scale)
-
-
-def _unchanged(
-    record: Record, success: bool, ahead: bool, p: int, q: int, alpha: float | None, scale: Scale
-) -> Attempt:
-    first, second = record.alternatives[p], record.alternatives[q]
-    note = f"{first} already leads {second}" if ahead else f"no solution puts {first} above {second}"
+    success = ahead = bool(leads(weights, *pair)[0])
+    if ahead and attacker.algorithm != "extreme":  # edits would promote nobody
+        success, alpha = bool(inconsistency[0] < attacker.limit), None
+    else:
+        outcome = find_m(stack, *pair, alpha_grid() if alpha is None else np.array([alpha]), scale, attacker)
+        if outcome.edits[0]:
+            label = label_of(attacker.algorithm, names, stack[0], outcome.stack[0], p, q)
+            changed = record._replace(matrix=outcome.stack[0], label=label)
+            return Attempt(record, changed, True, p, q, float(outcome.alpha[0]), scale)
+    note = f"{names[p]} already leads {names[q]}" if ahead else f"no solution puts {names[p]} above {names[q]}"
     note += ", though the inconsistency is above the threshold" if ahead and not success else ""
     unchanged = record._replace(label=record.label or Label(), notes=(*record.notes, f"unchanged: {note}"))
     return Attempt(record, unchanged, success, p, q, alpha, scale)

@@ -143,7 +143,7 @@ def _breaches(results: list[Result], panels: list[Panel], policy: Policy) -> Ite
         if policy.fail_unassessed and result.verdict == NOT_ASSESSED:
             yield Failure("unassessed", result)
     for panel in panels:
-        if policy.fail_unassessed and panel.group.mismatches:
+        if policy.fail_unassessed and panel.group.incomplete:
             yield Failure("unassessed", panel)
         if policy.fail_on_duplicates and not all(copies.chance_explains for copies in panel.duplicate_evidence):
             yield Failure("duplicates", panel)

@@ -6,11 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pcaudit.core.groups import MIN_EXPERTS
 from pcaudit.core.record import SLIP, Record, listed, name_key
 from pcaudit.core.stacks import Array, chunks
-from pcaudit.detectors.pooling import MIN_EXPERTS
-
-_REPEAT_CURE = "if these are different questions, name them"
 
 
 class Group(NamedTuple):
@@ -20,14 +18,14 @@ class Group(NamedTuple):
     experts: list[str]
     stack: Array  # in the order of `alternatives`
     notes: list[str]
-    mismatches: list[str]  # the notes on experts whom another spelling left out
+    incomplete: bool  # another spelling left some experts out
 
 
 def find_groups(records: Sequence[Record]) -> list[Group]:
     questions: dict[str, dict[frozenset[str], list[int]]] = {}
     for place, record in enumerate(records):
         if record.expert or record.question:  # bare matrices need have nothing to do with each other
-            names = frozenset(map(name_key, record.alternatives) if record.ranked is not None else ())
+            names = record.name_set if record.ranked is not None else frozenset()
             questions.setdefault(name_key(record.question or ""), {}).setdefault(names, []).append(place)
     panels = []
     strays: dict[frozenset[str], list[Record]] = defaultdict(list)
@@ -58,12 +56,13 @@ def _group(
     answers, notes = Counter(record.who for record in members), []
     experts = [record.who if answers[record.who] == 1 else f"{record.who} ({record.id})" for record in members]
     if repeated := [name for name, count in answers.items() if count > 1]:
-        notes.append(f"{listed(repeated, 5)} answered more than once, and every answer is counted; {_REPEAT_CURE}")
+        cure = "if these are different questions, name them"
+        notes.append(f"{listed(repeated, 5)} answered more than once, and every answer is counted; {cure}")
     if unusable := [records[place].who for place in variants.get(frozenset(), ())]:
         notes.append(f"left out, as their answers give no ranking: {listed(unusable, 5)}")
     if slips := [record.who for record in members if any(note.endswith(SLIP) for note in record.notes)]:
         notes.append(f"an answer of {listed(slips, 5)} is {SLIP}; check it first, as it can sway the panel test")
-    own, mismatches = frozenset(map(name_key, first.alternatives)), []
+    own, mismatches = first.name_set, []
     for names, others in variants.items():
         if len(others) < MIN_EXPERTS and 2 * len(names & own) >= len(own):
             who, differing = listed([records[place].who for place in others]), listed(sorted(names ^ own), 4)
@@ -72,7 +71,7 @@ def _group(
         asked = listed(list(dict.fromkeys(record.question or "none" for record in absent)), 3)
         mismatches.append(f"left out, as the question differs ({asked}): {listed([r.who for r in absent], 5)}")
     return Group(
-        first.question, first.alternatives, places, experts, np.array(matrices), notes + mismatches, mismatches
+        first.question, first.alternatives, places, experts, np.array(matrices), notes + mismatches, bool(mismatches)
     )
 
 

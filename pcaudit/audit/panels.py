@@ -11,13 +11,13 @@ from pcaudit.audit.duplicates import Copies, find_copies
 from pcaudit.audit.grouping import Group, by_shape, find_groups
 from pcaudit.audit.matrices import Result, without_cells
 from pcaudit.audit.settings import SUSPICIOUS, Settings
-from pcaudit.core.groups import by_judgments, by_priorities, consensus
+from pcaudit.core.groups import MIN_EXPERTS, by_judgments, by_priorities, consensus
 from pcaudit.core.priorities import TIE, priorities
 from pcaudit.core.record import name_key
 from pcaudit.core.stacks import Array
 from pcaudit.detectors.classifier import ATTACKS
 from pcaudit.detectors.evidence import examine_panels, suspect_cells
-from pcaudit.detectors.pooling import MIN_EXPERTS, Panels
+from pcaudit.detectors.pooling import Panels
 from pcaudit.detectors.row_ratio import row_ratio
 from pcaudit.detectors.view import View, measure
 

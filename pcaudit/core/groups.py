@@ -5,6 +5,8 @@ import numpy as np
 from pcaudit.core.priorities import priorities
 from pcaudit.core.stacks import Array
 
+MIN_EXPERTS = 3
+
 
 def by_judgments(logs: Array, method: str, voice: Array | None = None) -> Array:
     """The priorities of the cell-wise geometric mean, from log judgments. `voice` (panels, experts) weighs experts."""

@@ -59,6 +59,11 @@ class Record(NamedTuple):
     def who(self) -> str:
         return self.expert or self.id
 
+    @property
+    def name_set(self) -> frozenset[str]:
+        """The alternatives, whatever their order and spelling."""
+        return frozenset(map(name_key, self.alternatives))
+
     def to_dict(self) -> dict[str, Any]:
         """The record as one line of JSON Lines holds it."""
         rows = None if self.matrix is None else self.matrix.tolist()
@@ -107,3 +112,8 @@ def listed(words: Sequence[str], most: int = 12) -> str:
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def joined(*names: str | None) -> str | None:
+    """The parts of a name as one, such as a sheet and a title."""
+    return " / ".join(filter(None, names)) or None

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pcaudit.core.groups import MIN_EXPERTS
 from pcaudit.core.priorities import METHODS
 from pcaudit.core.stacks import Array, log_sum_exp
 from pcaudit.detectors import reference
 from pcaudit.detectors.classifier import ATTACKS, MIN_SIZE
 from pcaudit.detectors.model import Model
-from pcaudit.detectors.pooling import MIN_EXPERTS, Panels
+from pcaudit.detectors.pooling import Panels
 from pcaudit.detectors.row_ratio import RowRatio, row_ratio
 from pcaudit.detectors.strata import most_blanks, stratum
 from pcaudit.detectors.view import Measured, View

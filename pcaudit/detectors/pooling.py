@@ -17,7 +17,6 @@ from pcaudit.detectors.row_ratio import row_ratio
 from pcaudit.detectors.strata import most_blanks
 from pcaudit.detectors.view import View, batch_size, measure
 
-MIN_EXPERTS = 3
 FEATURES = 59
 _EXPERT_EDGES = np.array([6, 18, 50])
 SHAPE = (len(_EXPERT_EDGES) + 1, 2, 2, 2)  # number of experts; n > 5; mostly consistent; a close result

@@ -3,10 +3,9 @@
 from collections import Counter
 from pathlib import Path
 
+from pcaudit.core.groups import MIN_EXPERTS
 from pcaudit.core.inputs import Input
-from pcaudit.core.record import Record, name_key
-
-_PANEL = 3
+from pcaudit.core.record import Record, joined, name_key
 
 
 def name_files(sources: list[Input]) -> None:
@@ -28,21 +27,17 @@ def name_questions(files: list[tuple[Input, list[Record]]]) -> None:
     """Give a file a question where its matrices would otherwise join the panel of another question."""
 
     def place(source: Input, record: Record) -> tuple[object, ...]:
-        return source.question, name_key(record.question or ""), frozenset(map(name_key, record.alternatives))
+        return source.question, name_key(record.question or ""), record.name_set
 
     answers = [{(name_key(r.expert), place(source, r)) for r in drafts if r.expert} for source, drafts in files]
     given = Counter(answer for own in answers for answer in own)
     # A lone grid's title may be anything. Two titles that each head a panel's worth of files are questions.
     titled = [(place(source, drafts[0]), name_key(source.title or "")) for source, drafts in files]
     titles = Counter(key for key in titled if key[1])
-    rivals = Counter(where for (where, _), count in titles.items() if count >= _PANEL)
+    rivals = Counter(where for (where, _), count in titles.items() if count >= MIN_EXPERTS)
     for (source, _), own, (where, title) in zip(files, answers, titled):
         if len({expert for expert, _ in own}) > 1 and 2 * sum(given[answer] > 1 for answer in own) > len(own):
             source.question = joined(source.question, source.expert)
             source.say("another file has the same experts and alternatives, so its name was taken for the question")
         elif title and rivals[where] > 1:
             source.question = joined(source.question, source.title)
-
-
-def joined(*names: str | None) -> str | None:
-    return " / ".join(filter(None, names)) or None

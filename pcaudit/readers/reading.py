@@ -10,9 +10,9 @@ import numpy as np
 
 from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Input, Options
-from pcaudit.core.record import Record, judgment_text
+from pcaudit.core.record import Record, joined, judgment_text
 from pcaudit.readers.containers import read_file
-from pcaudit.readers.files import joined, name_files, name_questions
+from pcaudit.readers.files import name_files, name_questions
 from pcaudit.readers.validate import validate
 
 SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json", ".jsonl", ".ndjson", ".gz", ".npy",

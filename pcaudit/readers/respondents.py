@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Input
-from pcaudit.core.record import Record, listed
+from pcaudit.core.record import Record, joined, listed
 from pcaudit.readers.draft import Draft, sign_convention
 from pcaudit.readers.headers import questions
 from pcaudit.readers.table import Table
@@ -98,7 +98,7 @@ def _records(table: Table, top: int, header: list[str], source: Input) -> list[R
     for question, columns in asked:
         for row, expert in rows:
             topic = "" if topic_column is None else text(table[row, topic_column])
-            title = " / ".join(filter(None, [topic, question])) or None
+            title = joined(topic, question)
             draft = Draft(f"{table.name}, {table.line(row)}", expert, title, negative=negative)
             draft.names_given, draft.error = True, overflow(table, top, row)
             for column in columns:

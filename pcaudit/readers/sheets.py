@@ -45,9 +45,10 @@ def read_tables(tables: list[Table], source: Input) -> list[Record]:
     personal = source.options.sheets == "experts" if source.options.sheets else not by_question
     for sheet, found in surveys.items():
         for record in found:  # among several sheets, each sheet's name supplies what its rows leave out
-            if personal and not record.expert and len(surveys) + len(grids) > 1:
+            several = len(surveys) > 1 or (bool(grids) and not record.expert)
+            if several and personal and not record.expert:
                 record = record._replace(expert=sheet)
-            elif not record.question and len(surveys) + len(grids) * (not record.expert) > 1:
+            elif several and not record.question:
                 record = record._replace(question=sheet)
             records.append(record)
     return records

@@ -4,7 +4,7 @@ import re
 from bisect import bisect_left
 
 from pcaudit.core.inputs import Input
-from pcaudit.core.record import Record, name_key
+from pcaudit.core.record import Record, joined
 from pcaudit.readers.blocks import SUMMARY, Block, Place
 from pcaudit.readers.respondents import NO_PERSON
 from pcaudit.readers.table import Table
@@ -59,21 +59,17 @@ def assign(sheets: dict[str | None, list[Record]], source: Input) -> list[Record
     Sheets that repeat the same alternatives are experts, and so are the titles of grids that do, unless
     something else already names the expert.
     """
-
-    def shape(record: Record) -> frozenset[str]:
-        return frozenset(map(name_key, record.alternatives))
-
     grids = [record for records in sheets.values() for record in records]
     named = bool(source.expert) or all(record.expert for record in grids)
     sheet_role, title_role = source.options.sheets, source.options.titles
     if not sheet_role and len(sheets) > 1:
-        alike = len({frozenset(map(shape, records)) for records in sheets.values()}) * 2 <= len(sheets)
+        alike = len({frozenset(r.name_set for r in records) for records in sheets.values()}) * 2 <= len(sheets)
         personal = all(_EXPERT.fullmatch(sheet or "") for sheet in sheets)
         sheet_role = "experts" if personal or (alike and not named) else "questions"
         whose = " of one expert" if source.expert and sheet_role == "questions" else ""
         source.say(f"the sheets were taken for {sheet_role}{whose}; --sheets changes that")
     if not title_role and len(grids) > len(sheets) and any(record.question for record in grids):
-        repeated = all(len(records) > 1 and len(set(map(shape, records))) == 1 for records in sheets.values())
+        repeated = all(len(records) > 1 and len({r.name_set for r in records}) == 1 for records in sheets.values())
         from_tool = "grid" not in source.layouts
         title_role = "experts" if repeated and not (named or from_tool or sheet_role == "experts") else "questions"
         if repeated and not from_tool:
@@ -90,9 +86,9 @@ def assign(sheets: dict[str | None, list[Record]], source: Input) -> list[Record
             experts, questions = (
                 [name for role, name in parts if name and role == wanted] for wanted in ("experts", "questions")
             )
-            expert = " / ".join(experts) or record.expert
+            expert = joined(*experts) or record.expert
             if len(grids) > 2 and NO_PERSON.fullmatch(expert or ""):
                 source.say(f"skipped the grid {expert!r}, which is no respondent")
                 continue
-            result.append(record._replace(expert=expert, question=" / ".join(questions) or None))
+            result.append(record._replace(expert=expert, question=joined(*questions)))
     return result

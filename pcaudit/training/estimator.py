@@ -42,9 +42,9 @@ class ManipulationClassifier(ClassifierMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any) -> "ManipulationClassifier":
-        rng, parts = check_random_state(self.random_state), list(self._tables(X))
         if any(label is None for label in np.ravel(y)):
             raise InputError("y holds None; give 0 for honest and 1 for attacked, as `label.attack is not None` does")
+        rng, parts = check_random_state(self.random_state), list(self._tables(X))
         self.classes_, labels = np.unique(np.asarray(y), return_inverse=True)
         if len(self.classes_) != 2 or labels.shape != (sum(len(places) for places, _, _ in parts),):
             raise InputError("y needs one label for each matrix, and two classes: 0 for honest and 1 for attacked")
