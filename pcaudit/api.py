@@ -25,7 +25,7 @@ from pcaudit.core.parallel import run
 from pcaudit.core.record import Record
 from pcaudit.core.stacks import Array, by_size
 from pcaudit.detectors.model import load
-from pcaudit.readers.arrays import is_reciprocal
+from pcaudit.readers.containers.arrays import is_reciprocal
 from pcaudit.readers.objects import read_object
 from pcaudit.simulation.dataset import Design, block
 

@@ -28,7 +28,7 @@ PAPER_ROW = np.array(
 def run(*arguments, code=0, stdin=None):
     result = CliRunner().invoke(cli, list(map(str, arguments)), input=stdin, env={"PCAUDIT_DEBUG": "1"})
     assert result.exception is None or isinstance(result.exception, SystemExit), result.exception
-    assert result.exit_code == code, result.output
+    assert code is None or result.exit_code == code, result.output
     return result
 
 

@@ -1,36 +1,97 @@
-"""Replace experts' names with codes, and with them everything that may carry a name: ids, files and sheets."""
+"""Replace experts' names with codes, and remove all else that tells who is who: ids, files, sheets and order."""
 
+import hashlib
+import re
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
-from pcaudit.core.inputs import Input
-from pcaudit.core.record import Record
+from pcaudit.core.inputs import Entry, Input
+from pcaudit.core.record import Record, name_key
 
-_HIDDEN = "details are hidden with the names"
+HIDDEN = "details are hidden with the names, and a run without --anonymise shows them"
+_ADDRESS = re.compile(r"\bcell [A-Z]+\d+")
 
 
 class Codes:
+    """Experts are numbered by a hash of their answers: the same in every run, and blind to names and to order."""
+
     def __init__(self) -> None:
         self.codes: dict[str, str] = {}
-        self.count = 0
+        self.questions: dict[str, str] = {}
+        self._by_key: dict[str, str] = {}
+        self._names: re.Pattern[str] | None = None
 
-    def record(self, record: Record) -> Record:
-        self.count += 1
-        code = record.expert and self.codes.setdefault(record.expert, f"Expert {len(self.codes) + 1}")
-        notes = tuple(note.replace(record.expert, code) if record.expert and code else note for note in record.notes)
-        error = record.error and f"the answers cannot be used; {_HIDDEN}"
-        return record._replace(id=str(self.count), expert=code, source="", notes=notes, error=error)
+    def records(self, records: Sequence[Record]) -> list[Record]:
+        """The whole run without names, sorted by code."""
+        marked = sorted(((_mark(record), record) for record in records), key=lambda pair: pair[0])
+        records = [record for _, record in marked]
+        for expert in filter(None, (record.expert for record in records)):
+            self.codes.setdefault(expert, f"Expert {len(self.codes) + 1}")
+        items = {key for record in records for key in record.name_set}
+        self._learn_names(items)
+        self._code_questions(records, items)
+        rank = {expert: place for place, expert in enumerate(self.codes)}
+        records.sort(key=lambda record: (rank.get(record.expert or "", -1), self.question(record.question) or ""))
+        return [self._record(record, number) for number, record in enumerate(records, 1)]
 
-    @staticmethod
-    def inputs(inputs: list[Input]) -> list[Input]:
-        return [
-            replace(
-                source,
-                name=f"file {at}",
-                expert=None,
-                title=None,
-                example=None,
-                notices=[f"there were remarks on reading it; {_HIDDEN}"] if source.notices else [],
-                error=source.error and f"file {at} could not be read in full; {_HIDDEN}",
-            )
-            for at, source in enumerate(inputs, 1)
-        ]
+    def scrub(self, text: str) -> str:
+        """The text with a code for each expert's name in it, and without cell addresses."""
+        if self._names:
+            text = self._names.sub(lambda found: self._by_key.get(name_key(found[0]), "an expert"), text)
+        return _ADDRESS.sub("a cell", text)
+
+    def question(self, name: str | None) -> str | None:
+        return name and self.questions.get(name_key(name), name)
+
+    def inputs(self, inputs: Sequence[Input]) -> list[Input]:
+        hidden = [hidden_input(source, "a file") for source in inputs]
+        hidden.sort(key=lambda source: (source.layouts, source.notices, source.error or ""))
+        return [replace(source, name=f"file {number}") for number, source in enumerate(hidden, 1)]
+
+    def _learn_names(self, items: set[str]) -> None:
+        self._by_key = {name_key(name): code for name, code in self.codes.items()}
+        names = [name for name in self.codes if not name.isdigit() and len(name) > 1 and name_key(name) not in items]
+        if names:
+            choices = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+            self._names = re.compile(rf"(?<![^\W_])(?:{choices})(?![^\W_])", re.IGNORECASE)
+
+    def _code_questions(self, records: Sequence[Record], items: set[str]) -> None:
+        """A question that one person alone answered may be named after their sheet or file, unless it is an item."""
+        answered: dict[str, set[str | None]] = defaultdict(set)
+        for record in records:
+            if record.question:
+                answered[record.question].add(record.expert)
+        for question, experts in answered.items():
+            of_the_tree = all(name_key(part) in items for part in question.split(" / "))
+            if not of_the_tree and (len(experts) == 1 or self.scrub(question) != question):
+                self.questions.setdefault(name_key(question), f"Question {len(self.questions) + 1}")
+
+    def _record(self, record: Record, number: int) -> Record:
+        return record._replace(
+            id=str(number),
+            expert=record.expert and self.codes[record.expert],
+            question=self.question(record.question),
+            alternatives=() if record.error else record.alternatives,
+            source="",
+            notes=tuple(map(self.scrub, record.notes)),
+            error=record.error and f"the answers cannot be used; {HIDDEN}",
+            decision=record.decision and self.scrub(record.decision),
+        )
+
+
+def _mark(record: Record) -> bytes:
+    return hashlib.sha256(b"" if record.matrix is None else record.matrix.tobytes()).digest()
+
+
+def hidden_input(source: Input, name: str) -> Input:
+    """The account of a file, with only the kinds of its remarks."""
+    kinds = sorted({entry.kind for entry in source.ledger})
+    return Input(
+        name=name,
+        options=replace(source.options, layout=source.options.layout and "FILE"),
+        layouts=sorted({"a layout file" if kind.startswith("layout file") else kind for kind in source.layouts}),
+        matrices=source.matrices,
+        ledger=[Entry(kind, f"the ledger has entries of the kind {kind!r}; {HIDDEN}") for kind in kinds],
+        error=source.error and f"a file could not be read in full; {HIDDEN}",
+    )

@@ -15,6 +15,7 @@ from pcaudit.audit.panels import Panel
 from pcaudit.audit.report import Report
 from pcaudit.audit.settings import INVALID, NOT_ASSESSED
 from pcaudit.core.errors import InputError, require_choice
+from pcaudit.core.inputs import Kind
 from pcaudit.core.record import name_key
 from pcaudit.core.stacks import Array
 
@@ -118,7 +119,9 @@ def judge(report: Report, policy: Policy) -> Decision:
         failures += [Failure("any", s) for s, p_value in adjusted if s.suspect and p_value > policy.level]
     failures += _breaches(results, panels, policy)
 
-    errors = report.errors + [r.reason or "" for r in report.results if r.verdict == INVALID]
+    errors = report.errors + report.entries(Kind.UNREAD)
+    errors += report.entries(Kind.DOUBT) if policy.fail_unassessed else []
+    errors += [r.reason or "" for r in report.results if r.verdict == INVALID]
     if not errors and not any(result.weights for result in report.results):
         errors = ["no matrix in the input gives a ranking, so there is nothing to check; add the judgments"]
     return Decision(policy, min((p_value for _, p_value in adjusted), default=None), failures, errors, waived)

@@ -1,7 +1,9 @@
 """Find the panels among the records: three or more experts, one question, the same alternatives in any order."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from difflib import SequenceMatcher
 from typing import NamedTuple
 
 import numpy as np
@@ -22,20 +24,22 @@ class Group(NamedTuple):
 
 
 def find_groups(records: Sequence[Record]) -> list[Group]:
-    questions: dict[str, dict[frozenset[str], list[int]]] = {}
+    questions: dict[tuple[str | None, str], dict[frozenset[str], list[int]]] = {}
     for place, record in enumerate(records):
         if record.expert or record.question:  # bare matrices need have nothing to do with each other
             names = record.name_set if record.ranked is not None else frozenset()
-            questions.setdefault(name_key(record.question or ""), {}).setdefault(names, []).append(place)
+            questions.setdefault((record.decision, name_key(record.question or "")), {}).setdefault(names, []).append(
+                place
+            )
     panels = []
-    strays: dict[frozenset[str], list[Record]] = defaultdict(list)
-    for variants in questions.values():
+    strays: dict[tuple[str | None, frozenset[str]], list[Record]] = defaultdict(list)
+    for (decision, _), variants in questions.items():
         for names, places in variants.items():
             if names and len({records[place].who for place in places}) >= MIN_EXPERTS:
-                panels.append((names, places, variants))
+                panels.append(((decision, names), places, variants))
             else:
-                strays[names] += [records[place] for place in places if records[place].expert]
-    groups = [_group(records, places, variants, strays[names][:200]) for names, places, variants in panels]
+                strays[decision, names] += [records[place] for place in places if records[place].expert]
+    groups = [_group(records, places, variants, strays[key][:200]) for key, places, variants in panels]
     return sorted(groups, key=lambda group: group.places[0])
 
 
@@ -64,15 +68,26 @@ def _group(
         notes.append(f"an answer of {listed(slips, 5)} is {SLIP}; check it first, as it can sway the panel test")
     own, mismatches = first.name_set, []
     for names, others in variants.items():
-        if len(others) < MIN_EXPERTS and 2 * len(names & own) >= len(own):
-            who, differing = listed([records[place].who for place in others]), listed(sorted(names ^ own), 4)
+        spelt_apart = len(names) == len(own) and len(names - own) == 1 and _alike(*(names ^ own))
+        if names != own and (spelt_apart or (len(others) < MIN_EXPERTS and 2 * len(names & own) >= len(own))):
+            spellings = {name_key(name): name for name in (*first.alternatives, *records[others[0]].alternatives)}
+            differing = listed([spellings[key] for key in sorted(names ^ own)], 4)
+            who = listed([records[place].who for place in others])
             mismatches.append(f"left out, as the names of alternatives differ ({differing}): {who}")
+    if guess := next(filter(None, (record.guess for record in members)), None):
+        notes.append(f"this panel rests on a guess: {guess}")
     if absent := [record for record in strays if record.who not in answers]:
         asked = listed(list(dict.fromkeys(record.question or "none" for record in absent)), 3)
         mismatches.append(f"left out, as the question differs ({asked}): {listed([r.who for r in absent], 5)}")
     return Group(
         first.question, first.alternatives, places, experts, np.array(matrices), notes + mismatches, bool(mismatches)
     )
+
+
+def _alike(first: str, second: str) -> bool:
+    """Whether two names may be one, such as Rowan and Rowan Ltd. Site 1 and site 2 are not."""
+    numbered = len({re.sub(r"\d+|\b\w$", "", name) for name in (first, second)}) == 1
+    return not numbered and (first in second or second in first or SequenceMatcher(a=first, b=second).ratio() > 0.8)
 
 
 def by_shape(groups: Sequence[Group]) -> Iterator[tuple[list[int], Array]]:

@@ -18,6 +18,8 @@ from pcaudit.detectors.evidence import Evidence, examine
 from pcaudit.detectors.strata import most_blanks
 from pcaudit.detectors.view import Measured, batch_size, measure
 
+_EVIDENCE = ("verdict", "reason", "p_value", "suspect", "row_ratio", "classifier")
+
 
 class Suspect(NamedTuple):
     """`implied` and `estimated_weights` come from the other answers, and are None if none of those concern p."""
@@ -77,6 +79,22 @@ class Result(NamedTuple):
 
 
 def audit_matrices(records: Sequence[Record], settings: Settings, jobs: int = 1) -> list[Result]:
+    """Weights and indices come from the matrix as it stands, and evidence only from the expert's own answers."""
+    results = _audit(records, settings, jobs)
+    places = [at for at, record in enumerate(records) if record.assumed and record.ranked is not None]
+    for at, own in zip(places, _audit([_own_answers(records[at]) for at in places], settings, jobs)):
+        results[at] = results[at]._replace(**{name: getattr(own, name) for name in _EVIDENCE})
+    return results
+
+
+def _own_answers(record: Record) -> Record:
+    matrix = record.judged
+    assert matrix is not None
+    linked = reachable(~np.isnan(matrix)[None]).all()
+    return record._replace(matrix=matrix, unranked=None if linked else "too few of the answers are the expert's own")
+
+
+def _audit(records: Sequence[Record], settings: Settings, jobs: int) -> list[Result]:
     def numerics(stack: Array) -> tuple[Measured, Evidence, Array]:
         measured = measure(stack, settings.method)
         return measured, examine(measured, settings.model), indices.koczkodaj(measured.filled)

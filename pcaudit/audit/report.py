@@ -13,7 +13,7 @@ from pcaudit.audit.matrices import Result
 from pcaudit.audit.panels import Panel, audit_panels
 from pcaudit.audit.settings import INVALID, NO_EVIDENCE, NOT_ASSESSED, SUSPICIOUS, Settings
 from pcaudit.core.indices import random_index
-from pcaudit.core.inputs import Input
+from pcaudit.core.inputs import Input, Kind
 from pcaudit.core.version import __version__
 
 SCHEMA_VERSION = 1
@@ -41,6 +41,12 @@ class Report:
         """Why whole inputs could not be read."""
         return [source.error for source in self.inputs if source.error]
 
+    def entries(self, kind: Kind) -> list[str]:
+        """What the inputs' ledgers hold of one kind."""
+        return [
+            f"{source.name}: {entry.text}" for source in self.inputs for entry in source.ledger if entry.kind == kind
+        ]
+
     @cached_property
     def summary(self) -> dict[str, Any]:
         verdicts = Counter(result.verdict for result in self.results)
@@ -64,8 +70,9 @@ class Report:
             "versions": {"pcaudit": __version__, "numpy": np.__version__, "python": platform.python_version()},
             "model_sha256": settings.model.sha256,
             "inputs": [
-                {"name": s.name, "sha256": s.sha256, "layouts": s.layouts, "notices": s.notices, "error": s.error}
-                for s in self.inputs
+                {name: getattr(source, name) for name in ("name", "sha256", "layouts", "notices", "error")}
+                | {"ledger": [{"kind": str(kind), "text": text} for kind, text in source.ledger]}
+                for source in self.inputs
             ],
             "reading": {name: str(value) for name, value in options.items() if value is not None},
             "method": settings.method,

@@ -15,7 +15,7 @@ from pcaudit.cli.inputs import Inputs
 from pcaudit.cli.streams import progress, require_apart, say
 from pcaudit.core.errors import InputError
 from pcaudit.core.record import Record
-from pcaudit.detectors.model import load
+from pcaudit.detectors.model import DEFAULT, load
 from pcaudit.reports.formats import EXTENSIONS, FORMATS
 
 audit_options = options.together(
@@ -36,13 +36,13 @@ class Audit:
     def __init__(self, given: dict[str, Any], level: float, quiet: bool = False) -> None:
         self.output, self.jobs = given["output"], given["jobs"]
         self.format = given["format_"] or _format_of(self.output)
-        require_apart(self.output, [given["model"]])
+        require_apart(self.output, [given["model"] or DEFAULT])
         self.settings = Settings(load(given["model"]), level, given["method"], given["ri_table"], given["aggregate"])
         if caution := archive_warning(self.settings.model.archive.size, level):
             say(f"Warning: {caution}")
         self.codes = Codes() if given["anonymise"] else None
-        reading = {name: given[name] for name in ("negative", "layout", "sheets", "titles")}
-        self.inputs = Inputs(given["files"], self.output, reading, quiet)
+        reading = {name: given[name] for name in options.READING}
+        self.inputs = Inputs(given["files"], self.output, reading, quiet=quiet, discreet=bool(self.codes))
 
     def results(self) -> Iterator[list[Result]]:
         for records in progress(self._batches(), None, "Auditing"):
@@ -52,14 +52,14 @@ class Audit:
 
     def report(self) -> Report:
         results, inputs = [result for part in self.results() for result in part], self.inputs.reading.inputs
-        return Report(results, Codes.inputs(inputs) if self.codes else inputs, self.settings)
+        return Report(results, self.codes.inputs(inputs) if self.codes else inputs, self.settings)
 
     def _batches(self) -> Iterator[list[Record]]:
         """Small files are joined, so that the numerics run on long stacks."""
         batch: list[Record] = []
         cells = 0
-        for records in self.inputs:
-            batch += map(self.codes.record, records) if self.codes else records
+        for records in [self.codes.records(self.inputs.all())] if self.codes else self.inputs:
+            batch += records
             cells += sum(len(record.alternatives) ** 2 + 10 for record in records)
             if cells >= 300_000:
                 yield batch

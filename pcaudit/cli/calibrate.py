@@ -8,10 +8,10 @@ from pcaudit.audit.matrices import audit_matrices
 from pcaudit.audit.settings import Settings, archive_warning
 from pcaudit.cli import options
 from pcaudit.cli.inputs import Inputs
-from pcaudit.cli.streams import say
+from pcaudit.cli.streams import require_apart, say
 from pcaudit.core.errors import InputError
 from pcaudit.core.output import atomic
-from pcaudit.detectors.model import load, save
+from pcaudit.detectors.model import DEFAULT, load, save
 
 
 @click.command()
@@ -23,6 +23,7 @@ from pcaudit.detectors.model import load, save
 @options.reading
 def calibrate(files: tuple[str, ...], output: str, level: float, model: str | None, method: str, **reading: Any) -> int:
     """Make your own honest archive the reference for p-values."""
+    require_apart(output, [model or DEFAULT])
     settings, inputs = (
         Settings(replace(load(model), archive=np.empty(0)), level, method),
         Inputs(files, output, reading),

@@ -1,4 +1,3 @@
-import sys
 from dataclasses import replace
 from typing import Any
 
@@ -7,7 +6,7 @@ import click
 from pcaudit.audit.gate import Policy, judge, read_policy
 from pcaudit.cli import options
 from pcaudit.cli.auditing import Audit, audit_options
-from pcaudit.cli.streams import emit, require_apart
+from pcaudit.cli.streams import emit, require_apart, tell
 from pcaudit.reports.formats import render
 from pcaudit.reports.table import brief
 
@@ -34,10 +33,12 @@ def check(policy_file: str | None, waive: tuple[str, ...], **given: Any) -> int:
     policy = replace(policy, **flags, waive=dict.fromkeys(waive, "on the command line") | policy.waive)
     audit = Audit(given, policy.level, quiet=True)
     report = audit.report()
+    if audit.codes:
+        policy = replace(policy, waive={mark: audit.codes.scrub(why) for mark, why in policy.waive.items()})
     decision = judge(report, policy)
     to_stdout = audit.output in (None, "-")
     if to_stdout and audit.format != "table":
-        sys.stderr.writelines(brief(report, decision))
+        tell(brief(report, decision))
     else:
         emit(brief(report, decision), None, plain=True)
     if not to_stdout or audit.format != "table":

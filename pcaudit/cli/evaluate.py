@@ -7,12 +7,12 @@ from pcaudit.audit.grouping import find_groups
 from pcaudit.audit.settings import Settings
 from pcaudit.cli import options
 from pcaudit.cli.inputs import Inputs
-from pcaudit.cli.streams import emit, progress, say
+from pcaudit.cli.streams import emit, progress, require_apart, say
 from pcaudit.core.errors import InputError
 from pcaudit.core.parallel import run
 from pcaudit.core.record import Label
 from pcaudit.core.stacks import chunks
-from pcaudit.detectors.model import load
+from pcaudit.detectors.model import DEFAULT, load
 from pcaudit.reports import measurements, plots
 from pcaudit.simulation.dataset import Design, block
 
@@ -42,11 +42,12 @@ def evaluate(files: tuple[str, ...], output: str | None, folder: str | None, job
     from pcaudit.training import evaluate as matrices
     from pcaudit.training import evaluate_panels as panels
 
+    require_apart(output, [given["model"] or DEFAULT])
     if folder:
         plots.figure_class()
         Path(folder).mkdir(parents=True, exist_ok=True)
     settings = Settings(load(given["model"]), method=given["method"])
-    inputs = Inputs(files, output, {name: given[name] for name in ("negative", "layout", "sheets", "titles")})
+    inputs = Inputs(files, output, {name: given[name] for name in options.READING})
     design = Design(9000, populations=("free", "saaty"), seed=seed)
     records = inputs.all() if files else [record for at in range(design.blocks) for record in block(design, at)]
     records = [record._replace(label=record.label or Label()) for record in records] if given["honest"] else records

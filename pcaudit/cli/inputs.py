@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from pcaudit.audit.anonymous import HIDDEN, hidden_input
 from pcaudit.cli.streams import require_apart, say
 from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Input, Options
@@ -12,11 +13,21 @@ from pcaudit.readers.reading import Reading
 
 
 class Inputs:
-    """Iterate once, for lists of records. Unless `quiet`, errors are printed, and no records at all is one."""
+    """Iterate once, for lists of records. Unless `quiet`, errors are printed, and no records at all is one.
 
-    def __init__(self, files: Sequence[str], output: str | None, reading: dict[str, Any], quiet: bool = False) -> None:
+    When `discreet`, messages hold nothing from the files: neither their names nor their cells.
+    """
+
+    def __init__(
+        self,
+        files: Sequence[str],
+        output: str | None,
+        reading: dict[str, Any],
+        quiet: bool = False,
+        discreet: bool = False,
+    ) -> None:
         require_apart(output, [*files, reading.get("layout")])
-        self.quiet, self.invalid = quiet, 0
+        self.quiet, self.discreet, self.invalid = quiet, discreet, 0
         self.reading = Reading(files, Options(**reading), self._tell)
 
     def __iter__(self) -> Iterator[list[Record]]:
@@ -24,6 +35,7 @@ class Inputs:
             for error in filter(None, (record.error for record in records)):
                 self.invalid += 1
                 if self.invalid <= 20 and not self.quiet:
+                    error = f"some answers cannot be used; {HIDDEN}" if self.discreet else error
                     say(f"Error: {error}" + (" (further such errors are in the output)" if self.invalid == 20 else ""))
             yield records
         if not self.reading.count and not self.quiet:
@@ -37,6 +49,8 @@ class Inputs:
         return 2 if self.invalid or self.reading.errors else 0
 
     def _tell(self, source: Input) -> None:
+        if self.discreet:
+            source = hidden_input(source, "a file")
         if source.matrices and not (self.quiet and self.reading.count > source.matrices):
             count = counted(source.matrices, "matrix", "matrices")
             example = f"; for example, {source.example}" if source.example else ""

@@ -13,7 +13,7 @@ from pcaudit.cli.streams import say
 from pcaudit.core.errors import InputError
 from pcaudit.core.version import __version__
 
-COMMANDS = ("score", "check", "convert", "attack", "generate", "train", "evaluate", "calibrate", "experiment")
+COMMANDS = ("score", "check", "convert", "layout", "attack", "generate", "train", "evaluate", "calibrate", "experiment")
 
 
 class Commands(click.Group):
@@ -64,9 +64,12 @@ def main() -> None:
     gc.set_threshold(50_000)  # imports and results make many objects and few cycles
     try:
         cli()
+    except OSError:  # click could not print its help or its complaint
+        sys.exit(2)
     finally:
         gc.freeze()  # spares the collection at exit
-        try:
-            sys.stdout.flush()
-        except OSError:  # already reported; Python would complain again as it exits
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            try:
+                stream.flush()
+            except OSError:  # already reported; Python would complain again as it exits, and change the exit code
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

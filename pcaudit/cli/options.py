@@ -1,15 +1,17 @@
 """Options that several commands share."""
 
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any
 
 import click
 
 from pcaudit.core.indices import RI_TABLES, THRESHOLDS
-from pcaudit.core.inputs import ROLES
+from pcaudit.core.inputs import ROLES, Options
 from pcaudit.core.priorities import METHODS
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+READING = tuple(field.name for field in fields(Options))
 POSITIVE = click.IntRange(min=1)
 SHARE = click.FloatRange(0, 1, min_open=True, max_open=True)
 
@@ -50,6 +52,7 @@ method = click.option("--method", type=click.Choice(METHODS), default="evm", hel
 model = click.option("--model", metavar="FILE", help="A model from `train` or `calibrate`, not the shipped one.")
 ri_table = click.option("--ri-table", type=click.Choice(list(RI_TABLES)), default="saaty", help="The divisors of CR.")
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+encoding = click.option("--encoding", metavar="NAME", help="Of text files, such as cp1251.  [default: detected]")
 reading = together(
     click.option(
         "--negative", type=click.Choice(["first", "second"]), help="Which of a pair a negative answer favours."
@@ -57,6 +60,7 @@ reading = together(
     click.option("--layout", metavar="FILE", help="A TOML file that maps a survey's columns and answers."),
     click.option("--sheets", type=click.Choice(ROLES), help="What the names of a workbook's sheets stand for."),
     click.option("--titles", type=click.Choice(ROLES), help="What the titles of grids stand for."),
+    encoding,
 )
 attacker = together(
     method,

@@ -1,6 +1,8 @@
 """Long runs: local workers or a Dask cluster, a file for each piece of work, and resuming."""
 
+import gzip
 import json
+import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -34,6 +36,18 @@ def workers(jobs: int, scheduler: str | None) -> Iterator[int]:
         yield -1
 
 
+def _is_whole(shard: Path) -> bool:
+    """False for a shard that is missing, or was cut short by a full disk or a broken copy."""
+    try:
+        with gzip.open(shard) if shard.suffix == ".gz" else shard.open("rb") as file:
+            last = b""
+            while piece := file.read(2**20):
+                last = piece
+        return last.endswith(b"\n")
+    except (OSError, EOFError, zlib.error):
+        return False
+
+
 def write_shards(
     folder: Path, plan: Any, tasks: Mapping[str, list[tuple[Any, ...]]], work: Callable[..., bytes], jobs: int
 ) -> None:
@@ -47,7 +61,7 @@ def write_shards(
     emit([wanted], marker)
     for leftover in folder.glob(".part-*.part"):
         leftover.unlink()
-    missing = [name for name in tasks if not (folder / name).exists()]
+    missing = [name for name in tasks if not _is_whole(folder / name)]
     if len(missing) < len(tasks):
         say(f"Resuming: {len(tasks) - len(missing)} of {len(tasks)} shards are done.")
     todo = [task for name in missing for task in tasks[name]]

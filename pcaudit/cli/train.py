@@ -18,6 +18,7 @@ from pcaudit.detectors.model import SHIPPED, save
 @click.option("--seed", type=click.IntRange(0, 2**32 - 1), help="[default: the recipe's]")
 @click.option("--effort", type=click.FloatRange(0.001, 100), help="Scales the data.  [default: 1; with FILES, 0.2]")
 @click.option("--without", type=click.Choice(GROUPS), multiple=True, help="Leave out a group of features.")
+@options.encoding
 @options.jobs(-1)
 def train(
     files: tuple[str, ...],
@@ -26,6 +27,7 @@ def train(
     seed: int | None,
     effort: float | None,
     without: tuple[str, ...],
+    encoding: str | None,
     jobs: int,
 ) -> int:
     """Fit a model on simulation, or on labelled FILES.
@@ -35,10 +37,10 @@ def train(
     from pcaudit.training.build import build
     from pcaudit.training.recipe import read_recipe
 
-    require_apart(output, [recipe])
+    require_apart(output, [recipe or SHIPPED / "recipe.toml"])
     plan = read_recipe(Path(recipe) if recipe else SHIPPED / "recipe.toml").scaled(effort or (0.2 if files else 1))
     plan = replace(plan, seed=plan.seed if seed is None else seed, without=without or plan.without)
-    inputs = Inputs(files, output, {})
+    inputs = Inputs(files, output, {"encoding": encoding})
     with atomic(output) as file:  # opened first, so that a bad path fails before the long work
         save(build(plan, inputs.all() if files else (), jobs, progress), file)
     say(f"Wrote {output}. Measure it with `pcaudit evaluate --model {output}`.")

@@ -24,7 +24,14 @@ def random_index(n: int, table: str = "saaty") -> float:
     if n < 3:
         return 0.0
     values = RI_TABLES[table]
-    return values[n - 3] if n - 3 < len(values) else (1.7699 * n - 4.3513) / (n - 1)
+    if n - 3 < len(values):
+        return values[n - 3]
+    # Donegan and Dodd drew their matrices another way, so the fit is scaled to meet their last value.
+    return _fitted(n) * (values[-1] / _fitted(len(values) + 2) if table == "donegan-dodd" else 1)
+
+
+def _fitted(n: int) -> float:
+    return (1.7699 * n - 4.3513) / (n - 1)
 
 
 def ci(eigenvalues: Array, n: int) -> Array:

@@ -1,9 +1,11 @@
 """The options for reading an input, and the account of how it was read."""
 
 from dataclasses import dataclass, field
+from enum import StrEnum
 from pathlib import Path
+from typing import NamedTuple
 
-from pcaudit.core.errors import require_choice
+from pcaudit.core.errors import InputError, require_choice
 
 ROLES = ("experts", "questions")
 
@@ -14,11 +16,35 @@ class Options:
     layout: str | Path | None = None
     sheets: str | None = None  # what the sheets of a workbook of grids stand for
     titles: str | None = None  # what the titles of its grids stand for
+    encoding: str | None = None  # of text files; by default it is detected
 
     def __post_init__(self) -> None:
         for name, choices in (("negative", ("first", "second")), ("sheets", ROLES), ("titles", ROLES)):
             if getattr(self, name) is not None:
                 require_choice(f"value of {name}", getattr(self, name), choices)
+        if self.encoding is not None:
+            try:
+                b"0".decode(self.encoding, "ignore")
+            except (LookupError, ValueError):
+                raise InputError(
+                    f"unknown encoding {self.encoding!r}; use one such as utf-8, cp1252 or cp949"
+                ) from None
+
+
+class Kind(StrEnum):
+    """What an entry of the ledger records."""
+
+    READ = "read"  # a table or block that became matrices
+    NOTE = "note"
+    GUESS = "guess"  # the file does not say, and an option can
+    ASIDE = "aside"  # not read, with good reason
+    DOUBT = "doubt"  # not read, though it may hold answers: fails --fail-unassessed
+    UNREAD = "unread"  # answers that were not read: `check` does not pass
+
+
+class Entry(NamedTuple):
+    kind: Kind
+    text: str
 
 
 @dataclass
@@ -27,19 +53,22 @@ class Input:
 
     name: str
     options: Options
-    expert: str | None = None  # who answered, if the file itself does not say: its name, when it is one of several
-    question: str | None = None  # what tells it from other files with the same experts and alternatives
-    title: str | None = None  # of a lone grid, which may name anything
     sha256: str | None = None
     layouts: list[str] = field(default_factory=list)
     matrices: int = 0
     example: str | None = None  # one judgment in words, so that a transposed file is noticed
-    notices: list[str] = field(default_factory=list)
+    ledger: list[Entry] = field(default_factory=list)
+    given: dict[str, dict[str, float]] = field(default_factory=dict)  # weights that it fixes, by question and item
     error: str | None = None
+
+    @property
+    def notices(self) -> list[str]:
+        return [entry.text for entry in self.ledger if entry.kind != Kind.READ]
 
     def found(self, layout: str) -> None:
         if layout not in self.layouts:
             self.layouts.append(layout)
 
-    def say(self, notice: str) -> None:
-        self.notices.append(notice)
+    def say(self, text: str, kind: Kind = Kind.NOTE) -> None:
+        if Entry(kind, text) not in self.ledger[-20:]:
+            self.ledger.append(Entry(kind, text))

@@ -32,6 +32,13 @@ def label_of(attack: str, names: Sequence[str], before: Array, after: Array, pro
     return Label(attack, names[promoted], names[over], len(cells), cells) if cells else Label()
 
 
+class Stated(NamedTuple):
+    """Results that a file writes beside a matrix. They are checked, and never used."""
+
+    weights: tuple[float, ...] | None = None
+    cr: float | None = None
+
+
 class Record(NamedTuple):
     """A labelled matrix: matrix[i, j] > 1 means that i is preferred, and NaN is a blank.
 
@@ -49,11 +56,26 @@ class Record(NamedTuple):
     label: Label | None = None
     error: str | None = None
     unranked: str | None = None
+    decision: str | None = None  # records of different decisions never share a panel
+    parent: str | None = None  # the item that the question expands, where it is not named after it
+    weight: float | None = None  # the expert's vote
+    stated: Stated | None = None
+    assumed: tuple[tuple[int, int], ...] = ()  # pairs that a tool filled in: part of the result, never evidence
+    guess: str | None = None  # what was guessed about the expert or the question, and the option that changes it
 
     @property
     def ranked(self) -> Array | None:
         """The matrix, if it yields a ranking."""
         return None if self.unranked else self.matrix
+
+    @property
+    def judged(self) -> Array | None:
+        """The matrix with only the expert's own answers."""
+        if self.matrix is None or not self.assumed:
+            return self.matrix
+        matrix, (rows, columns) = self.matrix.copy(), zip(*self.assumed)
+        matrix[rows, columns] = matrix[columns, rows] = np.nan
+        return matrix
 
     @property
     def who(self) -> str:
@@ -75,6 +97,13 @@ class Record(NamedTuple):
             "alternatives": list(self.alternatives),
             "matrix": rows and [[value if value == value else None for value in row] for row in rows],
         }
+        for key in ("decision", "parent", "weight"):
+            if getattr(self, key) is not None:
+                data[key] = getattr(self, key)
+        if self.stated:
+            data["stated"] = self.stated._asdict()
+        if self.assumed:
+            data["assumed"] = [[self.alternatives[place] for place in pair] for pair in self.assumed]
         if self.label:
             data |= self.label._asdict()
         if self.notes:

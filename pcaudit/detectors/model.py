@@ -25,6 +25,7 @@ from pcaudit.detectors.reference import LEVELS
 FORMAT_VERSION = 1
 _PACKAGE = Path(__file__).parents[1]
 SHIPPED = _PACKAGE / "_models" if (_PACKAGE / "_models").is_dir() else _PACKAGE.parent / "models"
+DEFAULT = SHIPPED / "default.npz"
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def load(path: str | Path | None = None) -> Model:
 
 @cache
 def _shipped() -> Model:
-    return load(SHIPPED / "default.npz")
+    return load(DEFAULT)
 
 
 def _parse(data: bytes) -> Model:

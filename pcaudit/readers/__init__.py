@@ -1,1 +1,1 @@
-"""Bytes -> table -> one module for each layout -> validated records."""
+"""Bytes -> tables (containers) -> finds (layouts, tools) -> experts and questions (roles) -> validated records."""

@@ -12,8 +12,10 @@ import numpy as np
 from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Input
 from pcaudit.core.record import MAX_ALTERNATIVES, Record, counted, default_names, judgment_text, listed, name_key
-from pcaudit.readers.values import from_serial, is_date, number, text
+from pcaudit.readers.values import from_serial, fuzzy_middle, is_date, number, text
 
+DRAFT_A_LAYOUT = "`pcaudit layout FILE` drafts a file for --layout"
+FUZZY = "a fuzzy triple read as its middle value"
 TOO_MANY = f"it has more than the limit of {MAX_ALTERNATIVES} alternatives; split the question"
 _SIGN_CURE = "say which of a pair a negative number favours, with --negative first or --negative second"
 
@@ -27,9 +29,12 @@ def sign_convention(cells: Iterable[Any], source: Input, where: str) -> str | No
     if negatives and not source.options.negative:
         if min(values) < -20:
             raise InputError(f"{where}{min(values):g} looks like a code for a missing answer; clear those cells")
-        raise InputError(f"{where}the answers are signed; {_SIGN_CURE} (the wrong reading reverses every ranking)")
+        raise InputError(
+            f"{where}the answers are signed; {_SIGN_CURE} (the wrong reading reverses every ranking). "
+            f"For other codes, {DRAFT_A_LAYOUT}"
+        )
     if not source.options.negative and sum(value >= 1 for value in values) >= 18:
-        source.say(f"{where}no answer is below 1; if they are positions on a form and not ratios, use --layout")
+        source.say(f"{where}no answer is below 1; if they are positions on a form and not ratios, {DRAFT_A_LAYOUT}")
     return source.options.negative
 
 
@@ -101,6 +106,8 @@ class Draft:
             if (fraction := from_serial(value)) or (not isinstance(cell, float) and is_date(cell)):
                 value = fraction or value
                 self.repairs["a date read as the fraction that a spreadsheet mistook for it"] += 1
+            if fuzzy_middle(cell):
+                self.repairs[FUZZY] += 1
             if self.negative:
                 value = abs(value) if (value < 0) == (self.negative == "first") else 1 / abs(value)
             earlier = self.values.setdefault((row, column), value)
@@ -119,9 +126,9 @@ class Draft:
         if isinstance(cell, str) and cell.startswith("=") and value is None:
             self.uncomputed[row, column] = start
         elif value is None:
-            self.fail(f"{start}, which is not a number; type a value such as 3, 1/3 or 0.33, or map it with --layout")
+            self.fail(f"{start}, which is not a number; type one such as 3 or 1/3. For codes, {DRAFT_A_LAYOUT}")
         elif self.negative:
-            self.fail(f"{start}, but signed answers are at least 1 in size; correct it, or map it with --layout")
+            self.fail(f"{start}, but signed answers are at least 1 in size; correct it. For codes, {DRAFT_A_LAYOUT}")
         else:
             self.fail(f"{start}, but a ratio cannot be negative; correct it or, for signed answers, {_SIGN_CURE}")
 

@@ -5,20 +5,29 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from itertools import chain, islice
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 
 from pcaudit.core.errors import InputError
-from pcaudit.core.inputs import Input, Options
-from pcaudit.core.record import Record, joined, judgment_text
-from pcaudit.readers.containers import read_file
-from pcaudit.readers.files import name_files, name_questions
+from pcaudit.core.inputs import Input, Kind, Options
+from pcaudit.core.record import Record, judgment_text
+from pcaudit.readers.containers.files import read_file, tables_of
+from pcaudit.readers.containers.table import Table
+from pcaudit.readers.find import Find
+from pcaudit.readers.roles import File, assign, name_files
 from pcaudit.readers.validate import validate
 
 SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json", ".jsonl", ".ndjson", ".gz", ".npy",
             ".npz", ".ahp", ".yaml", ".yml", ".sdmod"}  # fmt: skip
 _CHUNK_CELLS = 100_000
 _HELD = 20_000  # matrices
+T = TypeVar("T")
+
+
+def is_judgment_file(path: Path) -> bool:
+    """Whether a folder's member is read."""
+    return path.suffix.lower() in SUFFIXES and not path.name.startswith((".", "~$"))
 
 
 class Reading:
@@ -36,27 +45,33 @@ class Reading:
         return [source.error for source in self.inputs if source.error]
 
     def __iter__(self) -> Iterator[list[Record]]:
-        sources = list(self._sources())
+        files = [File(source) for source in self._sources()]
         if len(self.paths) > 1 or any(Path(path).is_dir() for path in self.paths):
-            name_files([source for source in sources if ".jsonl" not in Path(source.name).suffixes])
-        held: list[tuple[Input, list[Record]]] = []  # sheets are compared with each other; records and arrays stream
+            name_files([file for file in files if ".jsonl" not in Path(file.source.name).suffixes])
+        return self.read((file, _contents(file.source)) for file in files)
+
+    def read(self, contents: Iterable[tuple[File, Iterable[Record | Find]]]) -> Iterator[list[Record]]:
+        """Finds are held, so that roles can compare the files. Records and arrays stand for themselves, and stream."""
+        held: list[File] = []
         count = 0
-        for source in sources:
-            drafts = _guarded(source, _drafts(source))
-            first = list(islice(drafts, 1))
-            if first and not _explicit(source) and count < _HELD:
-                held.append((source, [*first, *drafts]))
-                count += len(held[-1][1])
-            else:
+        for file, content in contents:
+            items: Iterator[Any] = _guarded(file.source, content)
+            first = list(islice(items, 1))
+            finds = bool(first) and isinstance(first[0], Find)
+            if finds:
+                file.finds = [*first, *items]
+                held.append(file)
+                count += len(file.finds)
+            if not finds or count >= _HELD:
                 yield from self._release(held)
-                yield from self.take(source, chain(first, drafts))
                 count = 0
+            if not finds:
+                yield from self._take(file, chain(first, items))
         yield from self._release(held)
 
-    def _release(self, held: list[tuple[Input, list[Record]]]) -> Iterator[list[Record]]:
-        name_questions(held)
-        for source, drafts in held:
-            yield from self.take(source, drafts)
+    def _release(self, held: list[File]) -> Iterator[list[Record]]:
+        for file, drafts in zip(held, assign(held)):
+            yield from self._take(file, drafts)
         held.clear()
 
     def _sources(self) -> Iterator[Input]:
@@ -69,11 +84,14 @@ class Reading:
             usable, account = [], Input(str(path), self.options)
             for file in map(Path, files):
                 if folder and file.is_dir():
-                    account.say(f"skipped the folder {file.name}; name it too if it holds judgments")
+                    account.say(f"skipped the folder {file.name}; name it too if it holds judgments", Kind.ASIDE)
                 elif folder and file.suffix.lower() not in SUFFIXES:
-                    account.say(f"skipped {file.name}, whose extension is unknown; name it too if it holds judgments")
+                    account.say(
+                        f"skipped {file.name}, whose extension is unknown; name it too if it holds judgments",
+                        Kind.ASIDE,
+                    )
                 elif file.resolve() in seen:
-                    account.say(f"skipped {file.name}, which was read already")
+                    account.say(f"skipped {file.name}, which was read already", Kind.ASIDE)
                 else:
                     seen.add(file.resolve())
                     usable.append(file)
@@ -83,24 +101,21 @@ class Reading:
                 self._finish(account)
             yield from (Input(str(file), self.options) for file in usable)
 
-    def take(self, source: Input, drafts: Iterable[Record]) -> Iterator[list[Record]]:
+    def _take(self, file: File, drafts: Iterable[Record]) -> Iterator[list[Record]]:
         """Validate one input's drafts."""
         chunk: list[Record] = []
-        cells = 0
-        for draft in _guarded(source, drafts):
+        source, cells = file.source, 0
+        for draft in drafts:
             if cells >= _CHUNK_CELLS:
                 yield self._validated(source, chunk)
                 chunk, cells = [], 0
             self.count += 1
-            if source.expert and not _explicit(source):
-                question = joined(source.question, draft.question)
-                draft = draft._replace(expert=draft.expert or source.expert, question=question)
             chunk.append(draft if draft.id else draft._replace(id=str(self.count)))
             cells += len(draft.alternatives) ** 2 + 10
         if chunk:
             records = self._validated(source, chunk)
             alone, typed = source.matrices == 1, source.layouts[-1].startswith(("grid", "a row per judgment"))
-            if alone and typed and not source.expert and (why := records[0].unranked):
+            if alone and typed and not file.expert and (why := records[0].unranked):
                 records = [records[0]._replace(matrix=None, error=f"{records[0].source}: {why}; add such a judgment")]
             yield records
         elif not source.error:
@@ -118,17 +133,29 @@ class Reading:
         self.done(source)
 
 
-def _explicit(source: Input) -> bool:
-    """Whether the file's records stand for themselves, and take no names from it."""
-    return source.layouts[-1].startswith(("JSON", "NumPy"))
+def draft_for(data: bytes, source: Input) -> dict[str, Any]:
+    """A layout for the first sheet of a file that allows one."""
+    from pcaudit.readers.layouts.drafting import draft_layout
+    from pcaudit.readers.tools import qualtrics
+
+    def tables() -> Iterator[Table]:
+        yield from (qualtrics.cleaned(table, source) for table in tables_of(data, source))
+
+    refusals = []
+    for table in _guarded(source, tables()):
+        try:
+            return draft_layout(table)
+        except InputError as error:
+            refusals.append(f"{source.name}: {error}")
+    raise InputError(source.error or next(iter(refusals), f"{source.name}: it has no sheets; export it again"))
 
 
-def _drafts(source: Input) -> Iterator[Record]:
+def _contents(source: Input) -> Iterator[Record | Find]:
     with nullcontext(sys.stdin.buffer) if source.name == "-" else Path(source.name).open("rb") as file:
         yield from read_file(file, source)
 
 
-def _guarded(source: Input, drafts: Iterable[Record]) -> Iterator[Record]:
+def _guarded(source: Input, drafts: Iterable[T]) -> Iterator[T]:
     """The drafts up to the first fault of the file as a whole, which becomes its error."""
     try:
         yield from drafts

@@ -54,6 +54,32 @@ def is_number(cell: Any) -> bool:
     return value is not None and value == value
 
 
+def vote(cell: Any) -> float | None:
+    """An expert's weight, such as 2, 0.7 or 15%; None unless it is a number above 0."""
+    value = share(cell)
+    return value if value is not None and 0 < value < math.inf else None
+
+
+def share(cell: Any) -> float | None:
+    """A number that may be written as a percentage; None for anything else."""
+    if isinstance(cell, str) and cell.endswith("%"):
+        return (number(cell[:-1]) or 0) / 100 if is_number(cell[:-1]) else None
+    return number(cell) if is_number(cell) else None
+
+
+def on_scale(value: float) -> bool:
+    """Whether a value is, to within typing, one of 1/9 ... 9."""
+    return (0.11 <= value < 9.1 and round(max(value, 1 / value), 1) % 1 == 0) or value in (0.12, 0.13, 0.14)
+
+
+def fuzzy_middle(cell: Any) -> float | None:
+    """The middle of a triple such as (2, 3, 4)."""
+    if not isinstance(cell, str) or len(parts := re.split(r";|, " if re.search(r";|, ", cell) else ",", cell)) != 3:
+        return None
+    low, middle, high = (_from_text(part.strip("()[] ")) or math.nan for part in parts)
+    return middle if 0 < low <= middle <= high else None
+
+
 def is_date(cell: Any) -> bool:
     """Whether a cell that has a value got it from a date."""
     return isinstance(cell, datetime.date) or (isinstance(cell, str) and _date_parts(cell.lower()) is not None)
@@ -84,7 +110,7 @@ def _from_text(cell: str) -> float | None:
     if clock := re.fullmatch(r"0?([1-9]):0([1-9]):00", word):  # and 1:3 for three minutes past one
         return int(clock[1]) / int(clock[2])
     if not (found := _VALUE.fullmatch(re.sub(r"^–(?=\d)", "-", word))):
-        return None
+        return fuzzy_middle(word)
     whole, top, bottom = (float((part or unset).replace(",", ".")) for part, unset in zip(found.groups()[1:], "001"))
     value = whole + top / bottom if bottom else math.inf
     return (-value if found[1] == "-" else value) if math.isfinite(value) else None

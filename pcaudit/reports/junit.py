@@ -1,5 +1,6 @@
 """The audit as JUnit XML: a test case for each panel and matrix. Under a gate, only its reasons are failures."""
 
+from collections import Counter
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
@@ -16,8 +17,15 @@ def render(report: Report, decision: Decision | None) -> Iterator[str]:
     root = ElementTree.Element("testsuites")
     suite = ElementTree.SubElement(root, "testsuite", name="pcaudit")
 
+    used: Counter[str] = Counter()
+
     def case(group: str, name: str, tag: str, message: str) -> None:
-        element = ElementTree.SubElement(suite, "testcase", classname=f"pcaudit.{group}", name=inert(name))
+        base = name = inert(name)
+        while used[name]:  # GitLab keeps only the first test of a name
+            used[base] += 1
+            name = f"{base} ({used[base]})"
+        used[name] += 1
+        element = ElementTree.SubElement(suite, "testcase", classname=f"pcaudit.{group}", name=name)
         attributes = {} if tag == "system-out" else {"message": inert(message)}
         ElementTree.SubElement(element, tag, attributes).text = inert(message)
 

@@ -5,6 +5,8 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
 
+from pcaudit.core.names import common_start
+
 # Control characters, overrides of the writing direction, and what neither UTF-8 nor XML can hold.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 WIDTH = 80
@@ -35,6 +37,20 @@ def _fitted(text: str, width: int, right: bool) -> str:
     return gap + shown if right else shown + gap
 
 
+def distinct(texts: Sequence[str], width: int) -> list[str]:
+    """Texts that would look alike when cut to the width lose the words that they share instead."""
+    alike: dict[str, set[str]] = {}
+    for text in texts:
+        alike.setdefault(_fitted(text, width, False), set()).add(text)
+    shorter = {}
+    for group in (sorted(group) for group in alike.values() if len(group) > 1):
+        start = re.sub(r"\S{0,8}$", "", common_start(group))
+        end = re.sub(r"\S{0,8}$", "", common_start([text[len(start) :][::-1] for text in group]))
+        for text in group:
+            shorter[text] = "~" * bool(start) + text[len(start) : len(text) - len(end)] + "~" * bool(end)
+    return [shorter.get(text, text) for text in texts]
+
+
 def columns(rows: Sequence[Sequence[str]], align: str, indent: str = "") -> Iterator[str]:
     """Lines of aligned cells; `align` has "<" or ">" for each column. Left-aligned columns give way to the width."""
     cells = [[inert(cell) for cell in row] for row in rows]
@@ -44,5 +60,10 @@ def columns(rows: Sequence[Sequence[str]], align: str, indent: str = "") -> Iter
         if widths[widest] <= 12:
             break
         widths[widest] = min(widths[widest] - 1, WIDTH)
-    for row in cells:
+    for row in zip(*map(distinct, zip(*cells), widths)):
         yield indent + "  ".join(map(_fitted, row, widths, (side == ">" for side in align))).rstrip() + "\n"
+
+
+def short_names(names: Sequence[str], width: int) -> list[str]:
+    """Names for the heads of narrow columns, still told apart."""
+    return [_fitted(name, width, False).rstrip() for name in distinct(list(map(inert, names)), width)]

@@ -8,14 +8,14 @@ from pcaudit.attacks.records import Attempt
 from pcaudit.attacks.search import Attacker, steps
 from pcaudit.core.record import Record, counted, judgment_text
 from pcaudit.core.stacks import Array
-from pcaudit.reports.text import columns, wrapped
+from pcaudit.reports.text import columns, short_names, wrapped
 from pcaudit.reports.words import name_of
 
 
 def grid(record: Record, weights: Array | None = None, changed: Array | None = None) -> Iterator[str]:
     assert record.matrix is not None
     marks = np.zeros(record.matrix.shape, bool) if changed is None else changed
-    rows = [["", *record.alternatives]]
+    rows = [["", *short_names(record.alternatives, max(64 // len(record.alternatives) - 2, 8))]]
     for name, values, row_marks in zip(record.alternatives, record.matrix, marks):
         rows.append([name, *("*" * int(mark) + judgment_text(value) for value, mark in zip(values, row_marks))])
     if weights is not None:

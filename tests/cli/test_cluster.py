@@ -30,6 +30,8 @@ def test_a_stopped_run_resumes_with_any_number_of_workers(tmp_path, expected):
     second.rename(tmp_path / f".{second.name}.0000.part")
     assert "11 of 12 shards are done" in run(*DATA, *SHARDS, "-o", tmp_path).stderr
     assert content(tmp_path) == expected and first.stat().st_mtime_ns == written and len(list(tmp_path.iterdir())) == 13
+    second.write_bytes(second.read_bytes()[:-20])
+    assert "11 of 12 shards are done" in run(*DATA, *SHARDS, "-o", tmp_path).stderr and content(tmp_path) == expected
     assert "other settings" in run(*DATA, *SHARDS, "--seed", 6, "-o", tmp_path, code=2).stderr
 
 

@@ -81,3 +81,27 @@ def test_an_interruption_leaves_no_file(tmp_path, stop, jobs):
     os.killpg(process.pid, stop)  # as a terminal does: to the workers too
     assert b"Traceback" not in process.communicate(timeout=60)[1]
     assert process.returncode == 130 and not list(tmp_path.iterdir())
+
+
+@posix
+def test_no_input_is_replaced_under_any_name(tmp_path):
+    (folder := tmp_path / "judgments").mkdir()
+    (answers := folder / "anna.csv").write_bytes(content := (DATASETS / "tender-honest.csv").read_bytes())
+    (tmp_path / "soft.csv").symlink_to(answers)
+    (tmp_path / "hard.csv").hardlink_to(answers)
+    for command in ("score", "check", "evaluate", "calibrate"):
+        for output in (answers, tmp_path / "soft.csv", tmp_path / "hard.csv"):
+            assert "also an input" in run(command, folder, "-o", output, code=2).stderr
+    with answers.open() as piped:
+        assert subprocess.run([*PCAUDIT, "score", "-", "-o", answers], stdin=piped).returncode == 2
+    assert answers.read_bytes() == content
+    for _ in range(2):  # a page in the folder is no input
+        run("score", folder, "-o", folder / "report.html")
+
+
+@posix
+@pytest.mark.parametrize(("redirection", "code"), [("2>/dev/full", 0), ("2>&-", 0), (">&-", 2), (">&- 2>/dev/full", 2)])
+def test_a_broken_stream_is_never_a_finding(redirection, code):
+    command = ["sh", "-c", f'exec "$@" {redirection}', "sh", *PCAUDIT, "check", DATASETS / "tender-honest.csv"]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == code and "Traceback" not in result.stderr

@@ -1,5 +1,6 @@
 import json
 import shutil
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,7 @@ import pytest
 from helpers import FILES, MATRIX, NAMES, ROOT, SHARED, lines, needs_shared, run
 
 import pcaudit
+from pcaudit.core.stacks import upper
 
 CASES = json.loads((FILES / "cases.json").read_text(encoding="utf-8"))
 
@@ -73,3 +75,30 @@ def test_real_files_hold_their_published_matrices(name, study):
 
     found = {key(record) for record in pcaudit.read(SHARED / "files/real" / name) if record.matrix is not None}
     assert {key(r) for r in pcaudit.read(SHARED / "data/surveys.jsonl") if r.id.startswith(study)} <= found
+
+
+def test_open_files_and_generators():
+    path = FILES / "grid_fractions.csv"
+    (expected,) = pcaudit.read(path)
+    with path.open("rb") as binary, path.open(encoding="utf-8") as textual:
+        for source in (binary, textual, (name for name in [path]), iter([expected.matrix])):
+            np.testing.assert_allclose(pcaudit.read(source)[0].matrix, expected.matrix)
+
+
+def test_a_dict_of_arrays_and_a_multi_index():
+    given = {"north": MATRIX, "south": MATRIX.T}
+    frames = {name: pd.DataFrame(matrix, NAMES, NAMES) for name, matrix in given.items()}
+    columns = pd.MultiIndex.from_tuples(combinations(NAMES, 2))
+    wide = pd.DataFrame(upper(np.array(list(given.values()))), list(given), columns)
+    for source in (given, pd.concat(frames), wide):
+        records = pcaudit.read(source)
+        assert [record.expert for record in records] == list(given)
+        np.testing.assert_allclose([record.matrix for record in records], list(given.values()))
+    for source in ({"north": {"price": MATRIX}}, pd.concat({("north", "price"): frames["north"]})):
+        assert [(record.expert, record.question) for record in pcaudit.read(source)] == [("north", "price")]
+
+
+def test_a_masked_cell_is_a_blank():
+    masked = np.ma.masked_where((MATRIX == 9) | (MATRIX.T == 9), MATRIX)
+    assert np.isnan(pcaudit.read(masked)[0].matrix).sum() == 2
+    np.testing.assert_allclose(pcaudit.priorities(masked), pcaudit.priorities(masked.filled(np.nan)))

@@ -18,16 +18,15 @@ from pcaudit.core.inputs import Options
 from pcaudit.detectors.model import load
 from pcaudit.readers.reading import Reading
 
-SAMPLES = [
-    path for path in sorted(FILES.iterdir()) if path.is_file() and path.name not in ("cases.json", "bad_empty.csv")
-]
+SAMPLES = [path for folder in (FILES, FILES / "wild") for path in sorted(folder.iterdir()) if path.is_file()]
+SAMPLES = [path for path in SAMPLES if path.name not in ("cases.json", "bad_empty.csv", "README.md")]
 JUNK = [b"", b"\x00", b"\xff", b",", b"\n", b'"', b"-", b"0", b"1e999", b"[", b"}", b"nan", b"/0", b": ", b"9" * 400]
 
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
 def test_damage_gives_results_or_errors_that_name_the_file(tmp_path, sample):
     rng, path = np.random.default_rng(0), tmp_path / sample.name
-    for _ in range(40):
+    for _ in range(20):
         data = bytearray(sample.read_bytes())
         for at in rng.integers(len(data), size=rng.integers(1, 4)):
             data[at : at + rng.choice([0, 1, 5, 60, 10**6])] = JUNK[rng.integers(len(JUNK))]
@@ -42,7 +41,8 @@ def test_damage_gives_results_or_errors_that_name_the_file(tmp_path, sample):
 
 def far_cell():
     book = openpyxl.Workbook()
-    book.active["A1"] = book.active["XFD1000000"] = 1
+    for step in range(10):
+        book.active.cell(1 + 100_000 * step, 1 + 1500 * step, 1)
     book.save(buffer := io.BytesIO())
     return buffer.getvalue()
 

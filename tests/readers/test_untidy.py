@@ -1,6 +1,7 @@
 """Untidy sheets are read as meant, or else something is said."""
 
 import json
+from itertools import combinations
 
 import pandas as pd
 import pytest
@@ -23,8 +24,17 @@ ABC = [[1, 3, 5], [1 / 3, 1, 2], [1 / 5, 1 / 2, 1]]
             [("north", "price"), ("north", "risk")],
         ),
         (f"north\n{GRID}\nsouth\n{GRID}\nAverage\n{GRID}", [("north", None), ("south", None)]),
+        ("name, A vs B, A vs C, B vs C\nnorth, 3, 5, 2", [("north", None)]),
+        ("name,A vs B,A vs C,B vs C\n,ratio,ratio,ratio\nnorth,3,5,2", [("north", None)]),
+        (f"```csv\n{GRID}```\n", [(None, None)]),
+        ("| | A | B | C |\n|---|:-:|--:|---|\n| **A** | 1 | 3 | 5 |\n| B | | 1 | 2 |\n| C | | | 1 |", [(None, None)]),
+        (";A;B;C\nA;(1,1,1);(2,3,4);(4,5,6)\nB;;(1,1,1);(1,2,3)\nC;;;(1,1,1)", [(None, None)]),
+        (",A,B,C,4,5\nA,1,3,5,0,0\nB,,1,2,0,0\nC,,,1,0,0\n4,0,0,0,1,0\n5,0,0,0,0,1", [(None, None)]),
+        (",A,B,C,Item 4\nA,1,3,5,\nB,,1,2,\nC,,,1,\nItem 4,,,,1", [(None, None)]),
+        (GRID + "\n" * 100_000 + "1", [(None, None)]),
         (GRID.replace("1/3", "45352"), [(None, None)]),
     ],
+    ids=lambda value: str(value)[:40],
 )
 def test_read_as_meant(text, who):
     records = lines(run("convert", "-", stdin=text).stdout)
@@ -67,3 +77,18 @@ def test_several_data_frames():
     frame = pd.DataFrame(MATRIX, NAMES, NAMES)
     assert len(pcaudit.read([frame, frame])) == 2
     assert [record.expert for record in pcaudit.read({"north": frame, "south": frame})] == ["north", "south"]
+
+
+@pytest.mark.parametrize("slip", ["cost against noise", "cost vss noise wrt Goal", "cost vs noise wrt Gaol", "Q2"])
+def test_a_column_of_answers_that_is_not_read_stops_the_check(slip):
+    header = [f"{a} vs {b} wrt Goal" for a, b in combinations(NAMES, 2)]
+    run("check", "-", stdin=f"name,{','.join(header)},age\nnorth,2,3,4,2,2,1,7")
+    header[1] = slip
+    result = run("check", "-", stdin=f"name,{','.join(header)},age\nnorth,2,3,4,2,2,1,7", code=2)
+    assert slip in result.stderr and "did you mean" in result.stderr
+
+
+def test_yaml_merge_keys():
+    text = "base: &b\n  preferences:\n    pairwise:\n      - [A, B, 3]\nGoal:\n  <<: *b\n  name: Pick\n"
+    (record,) = lines(run("convert", "-", stdin=text).stdout)
+    assert (record["question"], record["matrix"][0]) == ("Pick", [1, 3])

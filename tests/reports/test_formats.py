@@ -1,10 +1,12 @@
 import csv
+import hashlib
 import io
 import json
+import re
 from xml.etree import ElementTree
 
 import pytest
-from helpers import DATASETS, PAPER, PAPER_ROW, lines, run, write
+from helpers import DATASETS, FILES, PAPER, PAPER_ROW, lines, run, write
 from hostile import HOSTILE, hostile_file
 from markdown_it import MarkdownIt
 
@@ -66,7 +68,28 @@ def test_anonymising_removes_every_name(tmp_path, name):
     (tmp_path / "secret.csv").write_text("")
     result = run("score", tmp_path, "--anonymise", "--format", name, code=2)
     assert "secret" not in result.stdout and "Expert 2" in result.stdout
-    assert "Expert 2 is secret1" in result.stderr
+    key = [line for line in result.stderr.splitlines() if "secret" in line]
+    assert sorted(line.split(" is ")[1] for line in key) == [f"secret{at}" for at in range(4)]
+
+
+@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("options", [[], ["--sheets", "questions"], ["--sheets", "experts"]])
+def test_anonymising_hides_sheets_and_hashes(name, options):
+    path = FILES / "wild/assessor-titles.xlsx"
+    report = run("score", path, *options, "--anonymise", "--format", name).stdout
+    assert not re.search(r"\b(Ann|Bob|Cy|Dee|Eve|Fay|Gus|Hal|Ida|assessor-titles)\b", report)
+    assert hashlib.sha256(path.read_bytes()).hexdigest() not in report
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_an_anonymous_report_is_the_same_whatever_the_names_and_their_order(name):
+    header, *rows = BRIBED.read_text().splitlines()
+    renamed = [f"person {at},{row.partition(',')[2]}" for at, row in enumerate(rows[::-1])]
+    one, other = (
+        run("score", "-", "--anonymise", "--format", name, stdin="\n".join([header, *some])).stdout
+        for some in (rows, renamed)
+    )
+    assert one == other
 
 
 def test_junit_under_the_gate_fails_only_with_the_run():

@@ -1,0 +1,1 @@
+"""Bytes to tables or documents: text, workbooks, JSON, arrays, compression and limits."""

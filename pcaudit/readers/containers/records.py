@@ -1,0 +1,127 @@
+"""pcaudit's own records, as JSON or JSON Lines."""
+
+import json
+from collections.abc import Iterator
+from itertools import chain, count
+from typing import IO, Any
+
+import numpy as np
+
+from pcaudit.core.errors import InputError
+from pcaudit.core.inputs import Input
+from pcaudit.core.record import FORMAT_VERSION, MAX_ALTERNATIVES, Label, Record, Stated, default_names, name_key
+from pcaudit.readers.draft import from_rows
+from pcaudit.readers.values import is_number, number, text, vote
+
+MAX_LINE = 4_000_000
+_OPTIONAL = frozenset({"decision", "parent", "weight", "stated", "assumed"})
+_PLAIN = {float, int, type(None)}
+
+
+def parse_json(content: str) -> Any:
+    try:
+        return json.loads(content)
+    except RecursionError:
+        raise InputError("it is nested beyond the limit of a few hundred levels; flatten it") from None
+    except ValueError as error:
+        raise InputError(f"it is not valid JSON ({error}); correct it there") from None
+
+
+def read_lines(lines: IO[str], source: Input) -> Iterator[Record]:
+    """One record a line, lazily, so that memory stays flat."""
+    source.found("JSON Lines")
+    for position in count(1):
+        if not (line := lines.readline(MAX_LINE)):
+            return
+        if len(line) == MAX_LINE:
+            raise InputError(f"line {position} passes the limit of {MAX_LINE:,} characters; give one record a line")
+        if line.strip():
+            where = f"{source.name}, line {position}"
+            try:
+                yield from_object(parse_json(line), where)
+            except InputError as error:
+                yield Record(source=where, error=f"{where}: {error}")
+
+
+def read_document(data: Any, source: Input) -> list[Record]:
+    """One record or bare matrix, a list of them, or such a list under `matrices`."""
+    if isinstance(data, dict) and "schema_version" in data:
+        raise InputError("it is a report by pcaudit, and holds no judgments; keep reports apart from the input")
+    source.found("JSON")
+    items = data.get("matrices", [data]) if isinstance(data, dict) else data
+    if not isinstance(items, list) or not (items and _is_item(items[0])):
+        items = [items] if items else []
+    return [
+        from_object(item, source.name + (f", record {at}" if len(items) > 1 else ""))
+        for at, item in enumerate(items, 1)
+    ]
+
+
+def _is_item(data: Any) -> bool:
+    return isinstance(data, dict) or (isinstance(data, list) and any(isinstance(row, list) for row in data))
+
+
+def from_object(data: Any, where: str) -> Record:
+    data = data if isinstance(data, dict) else {"matrix": data}
+    id_, expert, question = (_name(data.get(key)) for key in ("id", "expert", "question"))
+    names, rows, version = data.get("alternatives"), data.get("matrix"), data.get("format_version", FORMAT_VERSION)
+    problem = None
+    if version != FORMAT_VERSION and _name(version) != str(FORMAT_VERSION):
+        problem = f"it is in record format {_name(version)}, and this pcaudit reads {FORMAT_VERSION}; upgrade pcaudit"
+    elif rows is None:
+        problem = 'it has no matrix; give one, as in {"matrix": [[1, 3], [0.333, 1]]}'
+    elif names is not None and not isinstance(names, list):
+        problem = "`alternatives` is not a list; give one name for each row"
+    elif data.get("weight") is not None and vote(data["weight"]) is None:
+        problem = "`weight` is no number above 0; correct it"
+    if problem:
+        return Record(id_ or "", expert, question, source=where, error=f"{where}: {problem}")
+    names = names and tuple(_name(name) or "" for name in names)
+    label = None
+    if "attack" in data:
+        edits = data["edits"] if isinstance(data.get("edits"), int) else 0
+        given = data["cells"] if isinstance(data.get("cells"), list) else []
+        cells = tuple(tuple(map(str, cell)) for cell in given if isinstance(cell, list))
+        label = Label(_name(data["attack"]), _name(data.get("promoted")), _name(data.get("over")), edits, cells)
+    matrix = _plain_matrix(rows, names)
+    if matrix is None:
+        record = from_rows(rows, where, names or None, expert, question)._replace(id=id_ or "", label=label)
+    else:
+        record = Record(id_ or "", expert, question, names or default_names(len(matrix)), matrix, (), where, label)
+    return record if _OPTIONAL.isdisjoint(data) else _with_optional_keys(record, data)
+
+
+def _with_optional_keys(record: Record, data: dict[str, Any]) -> Record:
+    stated = None
+    if isinstance(data.get("stated"), dict):
+        weights, cr = data["stated"].get("weights"), data["stated"].get("cr")
+        usable = isinstance(weights, list) and len(weights) == len(record.alternatives) and all(map(is_number, weights))
+        stated = Stated(
+            tuple(number(w) or 0 for w in weights) if usable else None, number(cr) if is_number(cr) else None
+        )
+    names, pairs = record.alternatives, data["assumed"] if isinstance(data.get("assumed"), list) else []
+    pairs = [pair for pair in pairs if isinstance(pair, list) and len(pair) == 2 and all(n in names for n in pair)]
+    return record._replace(
+        decision=_name(data.get("decision")),
+        parent=_name(data.get("parent")),
+        weight=vote(data.get("weight")),
+        stated=stated,
+        assumed=tuple((names.index(first), names.index(second)) for first, second in pairs if first != second),
+    )
+
+
+def _name(value: Any) -> str | None:
+    return value or None if isinstance(value, str) else text(value) or None
+
+
+def _plain_matrix(rows: Any, names: tuple[str, ...] | None) -> Any:
+    """The quick way, for a square of plain numbers with proper names; anything else goes cell by cell."""
+    try:
+        n = len(rows)
+        named = not names or (len(names) == n == len(set(map(name_key, names))) and all(names))
+        if named and n <= MAX_ALTERNATIVES and set(map(type, chain.from_iterable(rows))) <= _PLAIN:
+            matrix = np.array(rows, dtype=float)
+            return matrix if matrix.shape == (n, n) else None
+    except (TypeError, ValueError, OverflowError):
+        pass
+    return None
