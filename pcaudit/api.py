@@ -1,11 +1,7 @@
-"""The Python functions. Input that cannot be used raises ValueError, with the place and the cure.
-
-A `source` is a path or a list of paths, a matrix or a stack of them, a DataFrame, a {(a, b): value} dict, or
-records. `reading` stands for the options that files may need: negative, layout, sheets and titles.
-"""
+"""The Python functions. Input that cannot be used raises ValueError, with the place and the cure."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +9,10 @@ import numpy as np
 
 from pcaudit.attacks.records import attack_record
 from pcaudit.attacks.search import Attacker
-from pcaudit.audit.matrices import audit_matrices
+from pcaudit.audit.decision_file import read_decision_file
+from pcaudit.audit.rehearsal import Aim, attacked_records, rehearse
 from pcaudit.audit.report import Report
+from pcaudit.audit.run import audit
 from pcaudit.audit.settings import Settings, archive_warning
 from pcaudit.core import indices
 from pcaudit.core import priorities as weighing
@@ -30,6 +28,15 @@ from pcaudit.readers.objects import read_object
 from pcaudit.simulation.dataset import Design, block
 
 
+class ShownReport(Report):
+    """An audit. `to_dict()` is the JSON report, `to_frame()` gives tables, and a notebook shows it as HTML."""
+
+    def _repr_html_(self) -> str:
+        from pcaudit.reports.html import framed
+
+        return framed(self)
+
+
 def _read(source: Any, reading: dict[str, Any]) -> tuple[list[Record], list[Input]]:
     records, inputs = read_object(source, Options(**reading))
     for item in inputs:
@@ -39,7 +46,22 @@ def _read(source: Any, reading: dict[str, Any]) -> tuple[list[Record], list[Inpu
 
 
 def read(source: Any, **reading: Any) -> list[Record]:
-    """The matrices in a source. An unusable one has `matrix` None and says why in `error`."""
+    """Read the matrices in a source.
+
+    Args:
+        source: A path, a folder, an open file, or several; a matrix or a stack of them; a DataFrame; a
+            {(a, b): value} dict; a dict of arrays by expert; or records.
+        **reading: What some files need: negative ("first" or "second"), layout (a path), sheets and titles
+            ("experts" or "questions"), and encoding.
+
+    Returns:
+        A record for each matrix, with id, expert, question, alternatives, matrix and notes. An unusable one has
+        `matrix` None and says why in `error`.
+
+    Example:
+        >>> pcaudit.read({("cost", "noise"): 3})[0].alternatives
+        ('cost', 'noise')
+    """
     return _read(source, reading)[0]
 
 
@@ -51,15 +73,38 @@ def score(
     model: str | Path | None = None,
     ri_table: str = "saaty",
     aggregate: str = "judgments",
+    decision: str | Path | Mapping[str, Any] | None = None,
     jobs: int = -1,
     **reading: Any,
 ) -> Report:
-    """Audit every matrix and panel. The report has `to_frame()` and `to_dict()`."""
-    settings = Settings(load(model), level, method, ri_table, aggregate)
+    """Audit every decision, panel and matrix. A finding is evidence, not proof.
+
+    Args:
+        source: Anything that `read` takes.
+        level: The share of honest cases that may be flagged.
+        method: Weights by the eigenvector, "evm", or by geometric means, "gmm".
+        model: A file from `pcaudit train` or `pcaudit calibrate`, in place of the shipped model.
+        ri_table: The divisors of CR: "saaty", "saaty-2005", "donegan-dodd" or "alonso-lamata".
+        aggregate: How experts are averaged: "judgments", "priorities", "arithmetic" or "robust".
+        decision: A decision file, or a dict of its keys: fixed weights, prices, votes and the synthesis.
+        jobs: Threads; -1 is every core.
+        **reading: As for `read`.
+
+    Returns:
+        A report. `to_dict()` is the JSON report; `to_frame()` has a row for each matrix, and `to_frame("panels")`,
+        `to_frame("decisions")` and `to_frame("screening")` one for each of those. A notebook shows it as HTML.
+
+    Example:
+        >>> answers = pcaudit.generate(1, experts=5, criteria=3, sizes=4, attacks="none")
+        >>> len(pcaudit.score(answers).to_frame("decisions"))
+        1
+    """
+    settings = Settings(load(model), level, method, ri_table, aggregate, read_decision_file(decision))
     if caution := archive_warning(settings.model.archive.size, level):
         warnings.warn(caution, stacklevel=2)
     records, inputs = _read(source, reading)
-    return Report(audit_matrices(records, settings, jobs), inputs, settings)
+    report = audit(records, inputs, settings, jobs=jobs)
+    return ShownReport(report.results, report.inputs, report.settings)
 
 
 def attack(
@@ -75,10 +120,44 @@ def attack(
     max_edits: int | None = None,
     scale: str = "auto",
     bury: bool = False,
+    whole: bool = False,
+    decision: str | Path | Mapping[str, Any] | None = None,
     **reading: Any,
 ) -> list[Record]:
-    """Each matrix after the attack, its truth in `label`. One that was not changed says why in its last note."""
+    """Manipulate each matrix, or a whole decision, so that one alternative overtakes another.
+
+    Args:
+        source: Anything that `read` takes.
+        promote: The alternative to lift; by default the runner-up.
+        over: The one that it must overtake; by default the winner.
+        algorithm: "matrix", "row", "extreme", "projection" or "inflate".
+        alpha: One run with this factor, in place of a search.
+        method: Weights by "evm" or "gmm".
+        index: The inconsistency index that must stay low: "ci", "gci" or "isld".
+        threshold: Its limit; by default the index's usual one.
+        max_edits: The most pairs that may change in one matrix.
+        scale: Where new values must lie: "auto", "free", "bounded", "saaty", "odd", "capped:N" or "decimals:N".
+        bury: With "extreme", also give the victim the bottom of the scale.
+        whole: Change only as many matrices as it takes to change the decision's winner.
+        decision: A decision file, as for `score`. It implies `whole`.
+        **reading: As for `read`.
+
+    Returns:
+        Every record, with the truth in `label`. A single matrix that was not changed says why in its last note.
+
+    Example:
+        >>> pcaudit.attack([[1, 2, 4], [1 / 2, 1, 2], [1 / 4, 1 / 2, 1]], "a2", "a1")[0].label.promoted
+        'a2'
+    """
     attacker = Attacker(algorithm, method, index, threshold, max_edits, bury)
+    if whole or decision is not None:
+        report = audit(
+            *_read(source, reading), Settings(load(), method=method, decision_file=read_decision_file(decision))
+        )
+        rehearsals = rehearse(report, attacker, Aim(promote=promote, over=over, alpha=alpha, scale=scale))
+        for made in (made for made in rehearsals if not made.success):
+            warnings.warn(f"no solution makes {made.promoted} win", stacklevel=2)
+        return list(attacked_records(report, rehearsals))
     return [attack_record(record, attacker, promote, over, alpha, scale).record for record in _read(source, reading)[0]]
 
 
@@ -92,14 +171,45 @@ def generate(
     jobs: int = 1,
     **options: Any,
 ) -> list[Record]:
-    """Labelled matrices. `options`: blanks, experts, bribes, method, index, threshold and max_edits."""
+    """Simulate labelled honest and attacked matrices, panels or decisions.
+
+    Args:
+        count: How many, shared equally among the combinations of the next three.
+        sizes: Numbers of alternatives.
+        populations: Kinds of honest expert, such as "saaty", "free", "people" or "careful".
+        attacks: "none", and any of `attack`'s algorithms.
+        seed: The same seed gives the same records, whatever `jobs` is.
+        jobs: Processes; -1 is every core.
+        **options: experts (for panels), criteria (with experts, for decisions), bribes, blanks, variants and model
+            (an attacker who tries so many against it), and method, index, threshold and max_edits as for `attack`.
+
+    Returns:
+        Records, with the truth in `label`.
+
+    Example:
+        >>> [record.label.attack for record in pcaudit.generate(2, sizes=5, attacks="row")]
+        ['row', 'row']
+    """
     n, people, kinds = (tuple(np.atleast_1d(values).tolist()) for values in (sizes, populations, attacks))
     design = Design(count, n, people, kinds, seed, **options)
     return [record for part in run(block, ((design, at) for at in range(design.blocks)), jobs) for record in part]
 
 
 def priorities(source: Any, method: str = "evm", **reading: Any) -> Any:
-    """Weights that sum to 1, by "evm" or "gmm": a vector for one matrix, a row each for several."""
+    """Compute the weights of each matrix. Blanks are filled so that inconsistency is least.
+
+    Args:
+        source: Anything that `read` takes.
+        method: The eigenvector, "evm", or geometric means, "gmm".
+        **reading: As for `read`.
+
+    Returns:
+        Weights that sum to 1: a vector for one matrix, and a row each for several.
+
+    Example:
+        >>> pcaudit.priorities([[1, 3], [1 / 3, 1]]).round(2).tolist()
+        [0.75, 0.25]
+    """
     require_choice("method", method, weighing.METHODS)
     return _for_each(source, reading, method, lambda stack: weighing.priorities(stack, method))
 
@@ -107,7 +217,22 @@ def priorities(source: Any, method: str = "evm", **reading: Any) -> Any:
 def inconsistency(
     source: Any, index: str = "ci", *, method: str = "evm", ri_table: str = "saaty", **reading: Any
 ) -> Any:
-    """One of "ci", "cr", "gci", "isld" and "koczkodaj": a number for one matrix, a vector for several."""
+    """Measure how far the answers in each matrix contradict each other.
+
+    Args:
+        source: Anything that `read` takes.
+        index: "ci", "cr", "gci", "isld" or "koczkodaj".
+        method: The weights that blanks and "isld" rest on: "evm" or "gmm".
+        ri_table: The divisors of CR, as for `score`.
+        **reading: As for `read`.
+
+    Returns:
+        A number for one matrix, and a vector for several.
+
+    Example:
+        >>> round(float(pcaudit.inconsistency([[1, 2, 1], [1 / 2, 1, 2], [1, 1 / 2, 1]], "cr")), 2)
+        0.19
+    """
     require_choice("index", index, ("cr", "koczkodaj", *indices.THRESHOLDS))
     require_choice("method", method, weighing.METHODS)
 

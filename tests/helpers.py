@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+import pcaudit
 from pcaudit.cli.main import cli
 from pcaudit.core.stacks import from_upper
 
@@ -45,3 +46,19 @@ def write(path, records):
 def panel(stack, question="price", names=None):
     extra = {"alternatives": names} if names else {}
     return [{"expert": f"e{at}", "question": question, "matrix": m, **extra} for at, m in enumerate(stack, 1)]
+
+
+def judged(question, weights, expert="ana", **more):
+    """A consistent matrix that gives these weights."""
+    values = np.array(list(weights.values()), float)
+    return {
+        "expert": expert,
+        "question": question,
+        "alternatives": list(weights),
+        "matrix": values[:, None] / values,
+    } | more
+
+
+def decided(records, **options):
+    (decision,) = pcaudit.score(records, **options).to_dict()["decisions"]
+    return decision

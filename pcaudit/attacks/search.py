@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcaudit.attacks import extreme, matrix, projection, row
+from pcaudit.attacks import extreme, inflate, matrix, projection, row
 from pcaudit.attacks.plan import Plan, Target
 from pcaudit.core.completion import complete
 from pcaudit.core.errors import InputError, require_choice
@@ -14,7 +14,13 @@ from pcaudit.core.priorities import METHODS, leads, priorities
 from pcaudit.core.scales import Scale
 from pcaudit.core.stacks import Array, slices
 
-PLANS = {"row": row.plan, "matrix": matrix.plan, "extreme": extreme.plan, "projection": projection.plan}
+PLANS = {
+    "row": row.plan,
+    "matrix": matrix.plan,
+    "extreme": extreme.plan,
+    "projection": projection.plan,
+    "inflate": inflate.plan,
+}
 STEPWISE = ("row", "matrix")  # these stop at the first success; the others make all their edits at once
 
 
@@ -78,6 +84,17 @@ def find_m(stack: Array, promoted: Array, over: Array, alphas: Array, scale: Sca
         for field, values in zip(outcome, _search(target, attacker)):
             field[some] = values
     return outcome
+
+
+def outright(stack: Array, promoted: Array, over: Array, alpha: Array, scale: Scale, attacker: Attacker) -> Array:
+    """The stack after every edit of the plan, whether or not `promoted` then leads. `alpha` is (batch,)."""
+    target = Target(stack, attacker.measure(stack)[0], promoted, over, alpha[:, None], scale)
+    plan, counts = _real_edits(target, attacker)
+    at, step = np.nonzero(np.arange(plan.values.shape[2]) < counts)
+    rows, columns, values = (field[at, 0, step] for field in plan)
+    edited = stack.copy()
+    edited[at, rows, columns], edited[at, columns, rows] = values, 1 / values
+    return edited
 
 
 def steps(matrix_: Array, promoted: int, over: int, alpha: float, scale: Scale, attacker: Attacker) -> Plan:

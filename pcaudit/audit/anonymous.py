@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from pcaudit.core.inputs import Entry, Input
@@ -22,13 +22,14 @@ class Codes:
         self._by_key: dict[str, str] = {}
         self._names: re.Pattern[str] | None = None
 
-    def records(self, records: Sequence[Record]) -> list[Record]:
-        """The whole run without names, sorted by code."""
+    def records(self, records: Sequence[Record], given: Mapping[str, Iterable[str]]) -> list[Record]:
+        """The whole run without names, sorted by code. `given` holds the items whose weights are fixed, by question."""
         marked = sorted(((_mark(record), record) for record in records), key=lambda pair: pair[0])
         records = [record for _, record in marked]
         for expert in filter(None, (record.expert for record in records)):
             self.codes.setdefault(expert, f"Expert {len(self.codes) + 1}")
         items = {key for record in records for key in record.name_set}
+        items |= {name_key(part) for name, own in given.items() for part in (*name.split(" / "), *own)}
         self._learn_names(items)
         self._code_questions(records, items)
         rank = {expert: place for place, expert in enumerate(self.codes)}
@@ -77,6 +78,7 @@ class Codes:
             notes=tuple(map(self.scrub, record.notes)),
             error=record.error and f"the answers cannot be used; {HIDDEN}",
             decision=record.decision and self.scrub(record.decision),
+            guess=record.guess and self.scrub(record.guess),
         )
 
 
@@ -92,6 +94,7 @@ def hidden_input(source: Input, name: str) -> Input:
         options=replace(source.options, layout=source.options.layout and "FILE"),
         layouts=sorted({"a layout file" if kind.startswith("layout file") else kind for kind in source.layouts}),
         matrices=source.matrices,
+        given=source.given,
         ledger=[Entry(kind, f"the ledger has entries of the kind {kind!r}; {HIDDEN}") for kind in kinds],
         error=source.error and f"a file could not be read in full; {HIDDEN}",
     )

@@ -29,9 +29,10 @@ class _Sheet(NamedTuple):
 
 def find_copies(groups: Sequence[Group], level: float) -> Iterator[tuple[list[list[str]], list[Copies]]]:
     """For each group: the sets that agree on its question, and the evidence on each from all questions."""
-    sheets: dict[str, dict[int, _Sheet]] = {}
+    by_decision: dict[str | None, dict[str, dict[int, _Sheet]]] = {}
     sets = []
     for number, group in enumerate(groups):
+        sheets = by_decision.setdefault(group.decision, {})
         kinds = copy_of(group.stack[None])[0]
         answers = (~np.isnan(upper(group.stack))).sum(axis=1)
         alike: dict[int, list[str]] = {}
@@ -41,7 +42,7 @@ def find_copies(groups: Sequence[Group], level: float) -> Iterator[tuple[list[li
             alike.setdefault(sheet.kind, []).append(expert)
         sets.append([experts for experts in alike.values() if len(experts) > 1])
     for group, found in zip(groups, sets):
-        yield found, [_strongest(experts, sheets, len(group.experts), level) for experts in found]
+        yield found, [_strongest(experts, by_decision[group.decision], len(group.experts), level) for experts in found]
 
 
 def _log_chances(stack: Array, kinds: Array) -> list[float]:

@@ -2,65 +2,34 @@
 
 import hashlib
 import json
-import tomllib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, fields
-from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from pcaudit.audit.decisions import Decision
 from pcaudit.audit.matrices import Result
 from pcaudit.audit.panels import Panel
+from pcaudit.audit.policy import Policy
 from pcaudit.audit.report import Report
+from pcaudit.audit.screening import Remark
 from pcaudit.audit.settings import INVALID, NOT_ASSESSED
-from pcaudit.core.errors import InputError, require_choice
 from pcaudit.core.inputs import Kind
 from pcaudit.core.record import name_key
 from pcaudit.core.stacks import Array
 
-Subject = TypeVar("Subject", Result, Panel)
+Subject = Decision | Panel | Result | Remark
+Some = TypeVar("Some", Decision, Panel, Result, Remark)
+MAIN_SHARE = 0.8  # of the level for the decisions; and of the panels' part for those that belong together
 
 
-@dataclass(frozen=True)
-class Policy:
-    level: float = 0.05
-    fail_on_any: bool = False
-    max_cr: float | None = None
-    fail_unassessed: bool = False
-    fail_on_duplicates: bool = False
-    waive: dict[str, str] = field(default_factory=dict)  # fingerprint: why the finding was accepted
-
-    def __post_init__(self) -> None:
-        if self.max_cr is not None and not 0 <= self.max_cr < np.inf:
-            raise InputError(f"the limit on CR must be a number of 0 or more, such as 0.1, not {self.max_cr}")
-
-
-def read_policy(path: str | Path) -> Policy:
-    """A TOML file of the policy's keys, at its top or under [tool.pcaudit]."""
-    try:
-        data = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
-        if data.keys() & {"tool", "project"} and (data := data.get("tool", {}).get("pcaudit")) is None:
-            raise InputError("it has no [tool.pcaudit] table; add one")
-        for key, value in data.items():
-            require_choice("key", key, [known.name for known in fields(Policy)])
-            if key in ("level", "max_cr"):
-                if type(value) not in (int, float) or not 0 < value < (1 if key == "level" else np.inf):
-                    raise InputError(
-                        "level must lie between 0 and 1, such as 0.05" if key == "level" else "max_cr must be above 0"
-                    )
-            elif key == "waive":
-                if not isinstance(value, dict) or not all(isinstance(why, str) for why in value.values()):
-                    raise InputError('under [waive], give each finding a line: fingerprint = "the reason"')
-            elif not isinstance(value, bool):
-                raise InputError(f"{key} must be true or false")
-        return Policy(**data)
-    except (OSError, ValueError, TypeError, AttributeError, RecursionError) as error:
-        raise InputError(f"policy file {path}: {getattr(error, 'strerror', None) or error} (see docs/ci.md)") from None
-
-
-def fingerprint(subject: Result | Panel) -> str:
+def fingerprint(subject: Subject) -> str:
     """A hash of the names and judgments, in any order. Changing one answer voids a waiver."""
+    if isinstance(subject, Decision):
+        judged = [_digest(group.alternatives, list(group.stack)) for group in subject.hierarchy.groups]
+        return _hash([sorted(judged), name_key(subject.winner or "")])
+    if isinstance(subject, Remark):
+        return _hash([subject.kind, sorted(_digest(r.alternatives, [r.matrix]) for r in subject.records)])
     if isinstance(subject, Panel):
         return _digest(subject.group.alternatives, list(subject.group.stack))
     return _digest(subject.record.alternatives, [subject.record.matrix])
@@ -70,15 +39,19 @@ def _digest(names: Sequence[str], matrices: list[Array | None]) -> str:
     keys = list(map(name_key, names))
     cells = np.ix_(*[sorted(range(len(keys)), key=keys.__getitem__)] * 2)
     texts = sorted(" ".join(f"{value:.6g}" for value in m[cells].ravel()) for m in matrices if m is not None)
-    return hashlib.sha256(json.dumps([sorted(keys), texts]).encode()).hexdigest()[:16]
+    return _hash([sorted(keys), texts])
+
+
+def _hash(data: list[Any]) -> str:
+    return hashlib.sha256(json.dumps(data).encode()).hexdigest()[:16]
 
 
 class Failure(NamedTuple):
-    rule: str  # evidence, any, cr, unassessed or duplicates
-    subject: Result | Panel
+    rule: str  # evidence, any, cr, unassessed, duplicates, or a kind of screening that decides
+    subject: Subject
 
 
-class Decision(NamedTuple):
+class Ruling(NamedTuple):
     policy: Policy
     p_value: float | None  # of the whole run
     failures: list[Failure]
@@ -88,6 +61,10 @@ class Decision(NamedTuple):
     @property
     def exit_code(self) -> int:
         return 2 if self.errors else 1 if self.failures else 0
+
+    @property
+    def has_evidence(self) -> bool:
+        return any(failure.rule == "evidence" for failure in self.failures)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -100,36 +77,61 @@ class Decision(NamedTuple):
         }
 
 
-def judge(report: Report, policy: Policy) -> Decision:
+def judge(report: Report, policy: Policy) -> Ruling:
     waived: list[str] = []
 
-    def open_(subjects: Sequence[Subject]) -> list[Subject]:
+    def open_(subjects: Sequence[Some]) -> list[Some]:
         marks = [fingerprint(subject) if policy.waive else "" for subject in subjects]
         waived.extend(mark for mark in marks if mark in policy.waive)
         return [subject for subject, mark in zip(subjects, marks) if mark not in policy.waive]
 
     results, panels = open_([r for r in report.results if r.verdict != INVALID]), open_(report.panels)
-    families: list[Sequence[Result | Panel]] = [panels, results]
-    families = [[subject for subject in family if subject.p_value is not None] for family in families]
-    p_values = run_p_values([np.array([subject.p_value for subject in family]) for family in families])
-    adjusted = [pair for family, values in zip(families, p_values) for pair in zip(family, values.tolist())]
-    adjusted.sort(key=lambda pair: (isinstance(pair[0], Result), pair[1]))
-    failures = [Failure("evidence", subject) for subject, p_value in adjusted if p_value <= policy.level]
+    decisions = open_(report.decisions)
+    tested = list(_adjusted(decisions, panels, results, report))
+    failures = [Failure("evidence", subject) for subject, p_value in tested if p_value <= policy.level]
     if policy.fail_on_any:
-        failures += [Failure("any", s) for s, p_value in adjusted if s.suspect and p_value > policy.level]
+        failures += [Failure("any", s) for s, p_value in tested if s.suspect and p_value > policy.level]
     failures += _breaches(results, panels, policy)
+    for remark in open_([r for r in report.screening if _broken_rule(r, policy) and not _is_waived(r, report, waived)]):
+        failures.append(Failure(_broken_rule(remark, policy), remark))
 
     errors = report.errors + report.entries(Kind.UNREAD)
     errors += report.entries(Kind.DOUBT) if policy.fail_unassessed else []
     errors += [r.reason or "" for r in report.results if r.verdict == INVALID]
     if not errors and not any(result.weights for result in report.results):
         errors = ["no matrix in the input gives a ranking, so there is nothing to check; add the judgments"]
-    return Decision(policy, min((p_value for _, p_value in adjusted), default=None), failures, errors, waived)
+    return Ruling(policy, min((p_value for _, p_value in tested), default=None), failures, errors, waived)
 
 
-def run_p_values(families: list[Array]) -> list[Array]:
-    """Adjusted for the whole run. The panels and the matrices, where there are both, share the level equally."""
-    return [np.minimum(_simes(family) * sum(len(other) > 0 for other in families), 1) for family in families]
+def _adjusted(
+    decisions: list[Decision], panels: list[Panel], results: list[Result], report: Report
+) -> Iterator[tuple[Decision | Panel | Result, float]]:
+    """Each tested subject with its p-value for the whole run: decisions, panels, matrices, each strongest first."""
+    kinds: list[Sequence[Decision | Panel | Result]] = [decisions, panels, results]
+    families = [[subject for subject in family if subject.p_value is not None] for family in kinds]
+    of_decisions, of_panels, of_matrices = (np.array([s.p_value for s in family], float) for family in families)
+    of_panels /= _panel_weights([panel for panel in panels if panel.p_value is not None], report)
+    for family, p_values in zip(families, run_p_values(of_decisions, of_panels, of_matrices)):
+        yield from sorted(zip(family, p_values.tolist()), key=lambda pair: pair[1])
+
+
+def _panel_weights(panels: list[Panel], report: Report) -> Array:
+    """With a mean of 1. Panels of one decision, even of one without a result, are not diluted by lone questions."""
+    home = {id(group): number for number, tree in enumerate(report.hierarchies, 1) for group in tree.groups}
+    homes = np.array([home.get(id(panel.group), 0) for panel in panels], int)
+    sizes = np.bincount(homes, minlength=1)
+    linked = max(MAIN_SHARE, 1 - int(sizes[0]) / max(len(panels), 1))
+    shares = np.where(homes > 0, linked / max(len(set(homes.tolist()) - {0}), 1), 1 - linked) / sizes[homes]
+    return np.asarray(shares / shares.mean() if len(panels) else shares)
+
+
+def run_p_values(decisions: Array, panels: Array, matrices: Array) -> list[Array]:
+    """Adjusted for the whole run. The decisions get most of the level; panels and matrices share the rest equally."""
+    rest = sum(len(family) > 0 for family in (panels, matrices))
+    main = (MAIN_SHARE if rest else 1) if len(decisions) else 0
+    shares = (main, *[(1 - main) / max(rest, 1)] * 2)
+    families = (decisions, panels, matrices)
+    return [np.minimum(_simes(family) * round(1 / (share or 1), 9), 1) for family, share in zip(families, shares)]
 
 
 def _simes(p_values: Array) -> Array:
@@ -150,3 +152,14 @@ def _breaches(results: list[Result], panels: list[Panel], policy: Policy) -> Ite
             yield Failure("unassessed", panel)
         if policy.fail_on_duplicates and not all(copies.chance_explains for copies in panel.duplicate_evidence):
             yield Failure("duplicates", panel)
+
+
+def _broken_rule(remark: Remark, policy: Policy) -> str:
+    if remark.decides and remark.kind in ("off-scale", *policy.fail_if_decisive):
+        return remark.kind
+    return "duplicates" if remark.kind == "repeated" and policy.fail_on_duplicates else ""
+
+
+def _is_waived(remark: Remark, report: Report, waived: list[str]) -> bool:
+    """The waiver of a matrix covers what screening finds in it."""
+    return bool(waived) and all(fingerprint(report.results[place]) in waived for place in remark.flaw.places)

@@ -1,61 +1,115 @@
-"""Whether a panel's result depends on particular experts, and how easily it could be overturned."""
+"""Whether a result depends on particular experts, and how easily it could be overturned."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
-from pcaudit.attacks.panel import log_judgments, needed, push
+from pcaudit.attacks import decision, panel
 from pcaudit.attacks.search import Attacker, alpha_grid
-from pcaudit.core.groups import by_judgments, by_priorities
-from pcaudit.core.priorities import TIE, priorities
+from pcaudit.core.committees import Committees, in_turn
+from pcaudit.core.priorities import TIE
 from pcaudit.core.scales import infer
 from pcaudit.core.stacks import Array
+from pcaudit.core.synthesis import is_beaten, overall, ranking
 from pcaudit.detectors.classifier import ATTACKS
-from pcaudit.detectors.pooling import Panels
+
+Exposure = dict[str, dict[str, int] | None]  # for each attack, the experts and edits; None if it did not succeed
+LARGEST_ATTACKED = 15  # items of a question
+_ALPHAS = alpha_grid(count=8)
+_EXHAUSTIVE = 9  # up to so many experts, every set is tried
+_RIVALS = 4
 
 
-def voices(panels: Panels, aggregate: str, p_values: Array) -> Array:
-    """(panels, experts): how much each expert counts.
+class Ranking(NamedTuple):
+    """A result with some experts, or some of their answers, left out."""
 
-    Under `robust`, once the panel test is at all uneasy, an expert counts by the chance that they were not bribed
-    for the leader over the second.
-    """
-    voice, uneasy = np.ones((panels.count, panels.experts)), p_values <= 0.2
-    if aggregate == "robust" and uneasy.any():
-        leader, second = np.argsort(-panels.group, axis=1)[:, :2].T
-        voice[uneasy] = np.maximum(1 - panels.chance_bribed(leader, second, 0.3), 0.01)[uneasy]
-    return voice
+    experts: list[str]
+    weights: dict[str, float]
+    winner: str
+    changed: bool
 
 
-def group_weights(panels: Panels, aggregate: str, voice: Array) -> Array:
-    if aggregate == "priorities":
-        return by_priorities(panels.weights, voice)
-    return by_judgments(panels.logs, panels.method, voice)
+def ranking_of(experts: list[str], names: tuple[str, ...], weights: Array, winner: int) -> Ranking:
+    """`winner` is the one before."""
+    changed = bool(weights[winner] * (1 + TIE) < weights.max())
+    return Ranking(experts, dict(zip(names, weights.tolist())), names[weights.argmax() if changed else winner], changed)
 
 
-def decisive(panels: Panels, aggregate: str, voice: Array) -> Array:
-    """(panels, experts): whether the winner loses its lead when that one expert is left out."""
-    logs = np.log(panels.weights)[..., None] if aggregate == "priorities" else panels.logs
-    weighted, share = logs * voice[:, :, None, None], voice.sum(axis=1, keepdims=True) - voice
-    rest = np.exp((weighted.sum(axis=1, keepdims=True) - weighted) / share[:, :, None, None])
-    rest = rest.reshape(-1, *logs.shape[2:])
-    weights = (rest if aggregate == "priorities" else priorities(rest, panels.method)).reshape(panels.weights.shape)
-    winner = group_weights(panels, aggregate, voice).argmax(axis=1)
-    return weights[np.arange(panels.count), :, winner] * (1 + TIE) < weights.max(axis=2)
+def _without(committees: Committees, summed: Callable[[Array], Array]) -> Array:
+    """(decisions, trials, alternatives). `summed` adds up, for each trial, the values of those who are left out."""
+    changes = {node: -summed(terms) for node, terms in committees.terms.items()}
+    lost = {node: summed(votes) for node, votes in committees.votes.items()}
+    return overall(committees.tree, committees.local_after(changes, lost))
 
 
-def exposure(panels: Panels) -> list[dict[str, dict[str, int] | None]]:
-    """For each panel and attack, how few experts and edits were found to make the runner-up win; None if none did."""
-    each = np.arange(panels.count)
-    over, promoted = np.argsort(-panels.group, axis=1)[:, :2].T
-    scale, stack = infer(panels.measured.stack), np.exp(panels.logs)
-    stack = np.where(np.isnan(panels.stack), stack, panels.stack)
-    found: list[dict[str, dict[str, int] | None]] = [{} for _ in each]
+def without_each(committees: Committees) -> Array:
+    """(decisions, experts, alternatives)."""
+    return _without(committees, lambda values: values)
+
+
+def without_marked(committees: Committees, marked: Array) -> Array:
+    """(decisions, alternatives)."""
+    return _without(committees, lambda values: np.einsum("de,de...->d...", marked, values)[:, None])[:, 0]
+
+
+def decisive(committees: Committees) -> Array:
+    """(decisions, experts): whether the winner loses its lead when that one expert is left out."""
+    return is_beaten(without_each(committees), ranking(committees.weights)[:, 0])
+
+
+def smallest_decisive(committees: Committees) -> Array:
+    """(decisions, experts): the smallest set found whose absence changes the winner; nobody if none was."""
+    each, experts, order = np.arange(committees.count), committees.experts, ranking(committees.weights)
+    winner, singly = order[:, 0], without_each(committees)
+    sizes, found = np.full(committees.count, experts), np.zeros((committees.count, experts), bool)
+    for rival in order[:, 1 : 1 + _RIVALS].T:  # leave out the winner's strongest supporters against it, one by one
+        turn = np.argsort(singly[each, :, winner] - singly[each, :, rival], axis=1, kind="stable")
+        beaten = is_beaten(_without(committees, partial(in_turn, turn=turn)), winner)
+        size = np.where(np.any(beaten, axis=1), beaten.argmax(axis=1) + 1, experts)
+        found[size < sizes] = (turn.argsort(axis=1) < size[:, None])[size < sizes]
+        sizes = np.minimum(size, sizes)
+    if 2 < experts <= _EXHAUSTIVE and (open_ := np.flatnonzero(sizes > 2)).size:
+        sets = _subsets(experts)
+        results = _without(committees[open_], lambda values: np.tensordot(sets, values, (1, 1)).swapaxes(0, 1))
+        beaten = is_beaten(results, winner[open_])
+        found[open_] = (sets[beaten.argmax(axis=1)] > 0) & np.any(beaten, axis=1)[:, None]
+    return found
+
+
+@cache
+def _subsets(experts: int) -> Array:
+    """(sets, experts): all but the empty and the full one, smallest first."""
+    chosen = [some for size in range(1, experts) for some in combinations(range(experts), size)]
+    return np.array([[expert in some for expert in range(experts)] for some in chosen], float)
+
+
+def panel_exposure(panels: Committees) -> list[Exposure]:
+    """As for a decision, but only those who rank the winner above the runner-up are bought."""
+
+    def push(before: Committees, promoted: Array, over: Array, attacker: Attacker) -> Committees:
+        scale = infer(before.stacks[0].reshape(-1, *before.stacks[0].shape[2:]))
+        return replace(before, stacks={0: panel.push(before.stacks[0], scale, promoted, over, _ALPHAS, attacker)[0]})
+
+    return _exposure(panels, push)
+
+
+def exposure(committees: Committees) -> list[Exposure]:
+    """For each decision, how few experts and edits were found to make the runner-up win."""
+    nodes = [node for node, stack in committees.stacks.items() if stack.shape[-1] <= LARGEST_ATTACKED]
+    return _exposure(committees, partial(decision.push, alphas=_ALPHAS, nodes=nodes))
+
+
+def _exposure(before: Committees, push: Callable[[Committees, Array, Array, Attacker], Committees]) -> list[Exposure]:
+    over, promoted = ranking(before.weights)[:, :2].T
+    found: list[Exposure] = [{} for _ in over]
     for algorithm in ATTACKS:
-        attacker = Attacker(algorithm, panels.method, bury=True)
-        pushed, edits = push(stack, scale, promoted, over, alpha_grid(count=8), attacker)
-        after = log_judgments(pushed, panels.method)
-        moved = (after - panels.logs).sum(axis=3)
-        turn = np.argsort(moved[each, :, over] - moved[each, :, promoted], axis=1, kind="stable")
-        chosen = needed(panels.logs, after, turn, promoted, panels.method) & (edits > 0)
-        for result, experts, total in zip(found, chosen.sum(axis=1), (edits * chosen).sum(axis=1)):
-            result[algorithm] = {"experts": int(experts), "edits": int(total)} if experts else None
+        after = push(before, promoted, over, Attacker(algorithm, before.method, bury=True))
+        chosen = decision.needed(before, after, promoted, decision.effects(before, after, promoted, over))
+        bought, edits = np.any(chosen, axis=2).sum(axis=1), (decision.edits(before, after) * chosen).sum(axis=(1, 2))
+        for result, experts, total in zip(found, bought.tolist(), edits.tolist()):
+            result[algorithm] = {"experts": experts, "edits": total} if experts else None
     return found

@@ -1,7 +1,7 @@
 """The result for each matrix."""
 
 from collections.abc import Iterator, Sequence
-from itertools import repeat
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,8 @@ from pcaudit.core.completion import complete, reachable
 from pcaudit.core.parallel import in_threads
 from pcaudit.core.priorities import priorities
 from pcaudit.core.record import Record
-from pcaudit.core.stacks import Array, by_size, slices
+from pcaudit.core.stacks import Array, by_size, from_columns, slices
+from pcaudit.detectors.cells import marked_cells
 from pcaudit.detectors.classifier import ATTACKS, MIN_SIZE
 from pcaudit.detectors.evidence import Evidence, examine
 from pcaudit.detectors.strata import most_blanks
@@ -27,7 +28,7 @@ class Suspect(NamedTuple):
     promoted: str
     over: str
     attack: str
-    cells: list[tuple[str, str]]
+    cells: list[tuple[str, str]]  # those in the row of `promoted` first
     given: list[float]
     implied: list[float] | None
     estimated_weights: list[float] | None
@@ -78,8 +79,15 @@ class Result(NamedTuple):
         }
 
 
+class _Numbers(NamedTuple):
+    measured: Measured  # of the answers as given
+    tested: Array  # the answers that count as evidence
+    evidence: Evidence
+    koczkodaj: Array
+
+
 def audit_matrices(records: Sequence[Record], settings: Settings, jobs: int = 1) -> list[Result]:
-    """Weights and indices come from the matrix as it stands, and evidence only from the expert's own answers."""
+    """Weights and indices come from the matrix as it stands; evidence from the expert's own answers, less slips."""
     results = _audit(records, settings, jobs)
     places = [at for at, record in enumerate(records) if record.assumed and record.ranked is not None]
     for at, own in zip(places, _audit([_own_answers(records[at]) for at in places], settings, jobs)):
@@ -95,18 +103,16 @@ def _own_answers(record: Record) -> Record:
 
 
 def _audit(records: Sequence[Record], settings: Settings, jobs: int) -> list[Result]:
-    def numerics(stack: Array) -> tuple[Measured, Evidence, Array]:
-        measured = measure(stack, settings.method)
-        return measured, examine(measured, settings.model), indices.koczkodaj(measured.filled)
-
     parts = [
         (places[part], stack[part])
         for places, stack in by_size(record.ranked for record in records)
         for part in slices(len(stack), 4 * batch_size(stack.shape[-1]))  # long enough for threads not to queue
     ]
     results: list[Result | None] = [None] * len(records)
-    for (places, _), found in zip(parts, in_threads(numerics, [stack for _, stack in parts], jobs)):
-        for place, result in zip(places, _results([records[place] for place in places], *found, settings)):
+    for (places, _), numbers in zip(
+        parts, in_threads(partial(_numbers, settings=settings), [s for _, s in parts], jobs)
+    ):
+        for place, result in zip(places, _results([records[place] for place in places], numbers, settings)):
             results[place] = result
     return [
         result or Result(record, INVALID if record.error else NOT_ASSESSED, record.error or record.unranked)
@@ -114,15 +120,20 @@ def _audit(records: Sequence[Record], settings: Settings, jobs: int) -> list[Res
     ]
 
 
-def _results(
-    records: list[Record], measured: Measured, found: Evidence, koczkodaj: Array, settings: Settings
-) -> Iterator[Result]:
+def _numbers(stack: Array, settings: Settings) -> _Numbers:
+    measured, tested = measure(stack, settings.method), settings.model.as_tested(stack)
+    evidence = examine(measured if tested is stack else measured.changed_to(tested), settings.model)
+    return _Numbers(measured, tested, evidence, indices.koczkodaj(measured.filled))
+
+
+def _results(records: list[Record], numbers: _Numbers, settings: Settings) -> Iterator[Result]:
+    measured, found = numbers.measured, numbers.evidence
     count, n = measured.weights.shape
     p_values = [p if p == p else None for p in found.p_value.tolist()]
     suspects: list[Suspect | None] = [None] * count
     if (flagged := np.flatnonzero(found.p_value <= settings.level)).size:
-        some = Evidence(*(field[flagged] for field in found))
-        for at, suspect in zip(flagged, _suspects(measured.stack[flagged], some, records, flagged, settings.method)):
+        some, names = Evidence(*(field[flagged] for field in found)), [records[at].alternatives for at in flagged]
+        for at, suspect in zip(flagged, _suspects(numbers.tested[flagged], some, names, settings)):
             suspects[at] = suspect
 
     def rows(*columns: Array) -> list[Any]:
@@ -136,10 +147,22 @@ def _results(
     if n > settings.model.classifier.sizes[-1]:
         note = f"above the model's {settings.model.classifier.sizes[-1]} alternatives, only the row-ratio test is run"
         records, classifier = [r._replace(notes=(*r.notes, note)) for r in records], [None] * count
-    cr = indices.cr(measured.ci, n, settings.ri_table)
-    numbers = (c.tolist() for c in (measured.weights, measured.ci, cr, measured.gci, measured.isld, koczkodaj))
-    fields = zip(records, map(settings.verdict, p_values), reasons, p_values, suspects, *numbers, row_ratio, classifier)
-    return map(tuple.__new__, repeat(Result), fields)  # twice as quick as calling Result
+    columns = {
+        "record": records,
+        "verdict": map(settings.verdict, p_values),
+        "reason": reasons,
+        "p_value": p_values,
+        "suspect": suspects,
+        "weights": measured.weights.tolist(),
+        "ci": measured.ci.tolist(),
+        "cr": indices.cr(measured.ci, n, settings.ri_table).tolist(),
+        "gci": measured.gci.tolist(),
+        "isld": measured.isld.tolist(),
+        "koczkodaj": numbers.koczkodaj.tolist(),
+        "row_ratio": row_ratio,
+        "classifier": classifier,
+    }
+    return from_columns(Result, columns)
 
 
 def _why_not(matrix: Array) -> str:
@@ -149,28 +172,35 @@ def _why_not(matrix: Array) -> str:
     return f"too many blanks: {np.isnan(matrix).sum() // 2} of {n * (n - 1) // 2} pairs, with {most_blanks(n)} allowed"
 
 
-def without_cells(stack: Array, promoted: Array, cells: Array) -> tuple[Array, Array]:
-    """The stack with the marked cells of row `promoted` re-estimated from the rest, and where that was possible."""
-    marked = (np.arange(stack.shape[-1]) == promoted[:, None])[:, :, None] & cells[:, None, :]
-    blanked = np.where(marked | marked.transpose(0, 2, 1), np.nan, stack)
+def without_cells(stack: Array, marks: Array) -> tuple[Array, Array]:
+    """The stack with the marked cells re-estimated from the rest, and where that was possible."""
+    blanked = np.where(marks | marks.transpose(0, 2, 1), np.nan, stack)
     possible = reachable(~np.isnan(blanked)).sum(axis=1) == stack.shape[-1]
     blanked[possible] = complete(blanked[possible], "gmm")
     return blanked, possible
 
 
-def _suspects(stack: Array, found: Evidence, records: list[Record], places: Array, method: str) -> Iterator[Suspect]:
-    estimate, possible = without_cells(stack, found.promoted, found.cells)
-    weights = priorities(np.nan_to_num(estimate, nan=1), method).tolist()
-    each = np.arange(len(stack))
-    given, implied = stack[each, found.promoted].tolist(), estimate[each, found.promoted].tolist()
-    for at, (p, q, attack, cells) in enumerate(zip(*(field.tolist() for field in found[1:5]))):
-        names, columns = records[places[at]].alternatives, [k for k, marked in enumerate(cells) if marked]
+def cells_of(marks: Array, promoted: int) -> list[tuple[int, int]]:
+    """The marked cells of one matrix, those in the promoted row first."""
+    rows, columns = marks.nonzero()
+    return sorted(zip(rows.tolist(), columns.tolist()), key=lambda cell: cell[0] != promoted)
+
+
+def _suspects(stack: Array, found: Evidence, all_names: list[tuple[str, ...]], settings: Settings) -> Iterator[Suspect]:
+    marks = marked_cells(stack, settings.method, found.promoted, found.over, found.attack, settings.model.cell_marker)
+    # Edits in other rows only make the lift fit in, so the estimate keeps them.
+    in_row = (np.arange(stack.shape[-1]) == found.promoted[:, None])[:, :, None]
+    estimate, possible = without_cells(stack, marks & in_row)
+    weights = priorities(np.nan_to_num(estimate, nan=1), settings.method)
+    implied = np.where(in_row, estimate, weights[:, :, None] / weights[:, None])
+    for at, names in enumerate(all_names):
+        cells = cells_of(marks[at], found.promoted[at])
         yield Suspect(
-            names[p],
-            names[q],
-            ATTACKS[attack],
-            [(names[p], names[k]) for k in columns],
-            [given[at][k] for k in columns],
-            [implied[at][k] for k in columns] if possible[at] else None,
-            weights[at] if possible[at] else None,
+            promoted=names[found.promoted[at]],
+            over=names[found.over[at]],
+            attack=ATTACKS[found.attack[at]],
+            cells=[(names[row], names[column]) for row, column in cells],
+            given=[stack.item(at, *cell) for cell in cells],
+            implied=[implied.item(at, *cell) for cell in cells] if possible[at] else None,
+            estimated_weights=weights[at].tolist() if possible[at] else None,
         )

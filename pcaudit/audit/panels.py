@@ -8,20 +8,23 @@ import numpy as np
 
 from pcaudit.audit import influence
 from pcaudit.audit.duplicates import Copies, find_copies
-from pcaudit.audit.grouping import Group, by_shape, find_groups
-from pcaudit.audit.matrices import Result, without_cells
+from pcaudit.audit.grouping import Group, places_of
+from pcaudit.audit.influence import Exposure, Ranking, ranking_of
+from pcaudit.audit.matrices import Result, cells_of, without_cells
 from pcaudit.audit.settings import SUSPICIOUS, Settings
-from pcaudit.core.groups import MIN_EXPERTS, by_judgments, by_priorities, consensus
-from pcaudit.core.priorities import TIE, priorities
-from pcaudit.core.record import name_key
+from pcaudit.audit.synthesis import Case, batches, question_case, tested_stack
+from pcaudit.core.committees import Committees
+from pcaudit.core.groups import MIN_EXPERTS, consensus
+from pcaudit.core.priorities import TIE
+from pcaudit.core.record import as_json
 from pcaudit.core.stacks import Array
+from pcaudit.core.synthesis import ranking
+from pcaudit.detectors.cells import marked_cells
 from pcaudit.detectors.classifier import ATTACKS
-from pcaudit.detectors.evidence import examine_panels, suspect_cells
+from pcaudit.detectors.evidence import PanelEvidence, examine_panels
 from pcaudit.detectors.pooling import Panels
-from pcaudit.detectors.row_ratio import row_ratio
-from pcaudit.detectors.view import View, measure
 
-Weights = dict[str, float]
+_UNEASY = 0.2  # the p-value below which `robust` weighs the experts
 
 
 class PanelSuspect(NamedTuple):
@@ -32,26 +35,18 @@ class PanelSuspect(NamedTuple):
     cells: dict[str, list[list[str]]]  # for each of those experts
 
 
-class Ranking(NamedTuple):
-    """The group's result with some experts, or some of their answers, left out."""
-
-    experts: list[str]
-    weights: Weights
-    winner: str
-    changed: bool
-
-
 @dataclass(frozen=True)
 class Panel:
     group: Group
-    weights: Weights
+    case: Case  # with the votes as they were counted
+    weights: dict[str, float]
     winner: str
     runner_up: str
     margin: float
     consensus: float
     expert_weights: Array
     decisive: list[str]
-    exposure: dict[str, dict[str, int] | None] | None
+    exposure: Exposure | None
     p_value: float | None
     verdict: str
     reason: str | None
@@ -76,111 +71,126 @@ class Panel:
         return [*self.group.notes, *tie, *filter(None, [self.reason])]
 
     def to_dict(self) -> dict[str, Any]:
-        group = self.group
-        data = {"question": group.question, "experts": group.experts, "alternatives": list(group.alternatives)}
-        for name, value in vars(self).items():
-            if name not in ("group", "expert_weights"):
-                data[name] = value._asdict() if hasattr(value, "_asdict") else value
-        return data | {"duplicate_evidence": [c._asdict() for c in self.duplicate_evidence], "notes": self.notes}
+        return {name: as_json(getattr(self.group if name in _OF_GROUP else self, name)) for name in FIELDS}
 
 
-def audit_panels(results: Sequence[Result], settings: Settings) -> list[Panel]:
-    groups = find_groups([result.record for result in results])
+_OF_GROUP = ("question", "experts", "alternatives", "decision")
+FIELDS = ("question", "experts", "alternatives", "weights", "winner", "runner_up", "margin", "consensus", "decisive",
+          "exposure", "p_value", "verdict", "reason", "suspect", "without_suspects", "estimate", "duplicates",
+          "duplicate_evidence", "notes", "decision")  # fmt: skip
+
+
+def audit_panels(groups: Sequence[Group], results: Sequence[Result], settings: Settings) -> list[Panel]:
+    groups = [group for group in groups if group.is_panel]
+    cases = list(map(question_case, groups))
     panels: dict[int, Panel] = {}
-    for positions, stack in by_shape(groups):
-        batch = Panels(stack, settings.method, settings.model.classifier)
-        panels.update(zip(positions, _audit([groups[at] for at in positions], batch, results, settings)))
+    for positions, committees in batches(cases, settings):
+        panels.update(zip(positions, _audit([cases[at] for at in positions], committees, results, settings)))
     return [
         replace(panels[at], duplicates=duplicates, duplicate_evidence=evidence)
         for at, (duplicates, evidence) in enumerate(find_copies(groups, settings.level))
     ]
 
 
-def _audit(groups: list[Group], batch: Panels, results: Sequence[Result], settings: Settings) -> Iterator[Panel]:
-    sizes, aggregate = settings.model.classifier.sizes, settings.aggregate
-    found, agreement = examine_panels(batch, settings.model), consensus(batch.weights)
-    voice = influence.voices(batch, aggregate, found.p_value)
-    weights, decisive = influence.group_weights(batch, aggregate, voice), influence.decisive(batch, aggregate, voice)
-    exposure = influence.exposure(batch) if batch.n <= sizes[-1] else [None] * batch.count
+def robust_voices(panels: Panels, p_values: Array) -> Array:
+    """(panels, experts). Once the test is at all uneasy, an expert counts by the chance that they were not bribed."""
+    voice, uneasy = np.ones((panels.count, panels.experts)), p_values <= _UNEASY
+    if uneasy.any():
+        leader, second = np.argsort(-panels.group, axis=1)[:, :2].T
+        voice[uneasy] = np.maximum(1 - panels.chance_bribed(leader, second, 0.3), 0.01)[uneasy]
+    return voice
+
+
+def _audit(cases: list[Case], plain: Committees, results: Sequence[Result], settings: Settings) -> Iterator[Panel]:
+    sizes = settings.model.classifier.sizes
+    tested = Panels(tested_stack(cases, 0, settings), settings.method, settings.model.classifier)
+    found = examine_panels(tested, settings.model)
+    counted = plain.with_voices(robust_voices(tested, found.p_value)) if settings.aggregate == "robust" else plain
+    weights, order, agreement = counted.weights, ranking(counted.weights), consensus(plain.own_weights[0])
+    decisive = influence.decisive(counted)
+    exposure = influence.panel_exposure(plain) if tested.n <= sizes[-1] else [None] * tested.count
+
+    groups = [case.sheets[0].group for case in cases]
+    suspects, marked, marks = _suspects(groups, tested, found, results, settings)
+    without = influence.without_marked(counted, marked)
+    estimate = _with_cells_replaced(plain, counted, marked, marks)
     for at, group in enumerate(groups):
-        names, (first, second) = group.alternatives, np.argsort(-weights[at], kind="stable")[:2]
+        names, (first, second), left_out = group.alternatives, order[at, :2], _named(group, marked[at])
         p_value = None if np.isnan(found.p_value[at]) else float(found.p_value[at])
-        reason, suspect = None, None
-        if batch.n not in sizes:
+        reason = None
+        if tested.n not in sizes:
             reason = f"the panel test needs {sizes[0]} to {sizes[-1]} alternatives"
         elif p_value is None:
             reason = f"fewer than {MIN_EXPERTS} experts gave distinct answers that can be assessed"
-
-        # The suspects are those whom the panel test names or, failing that, those who are flagged on their own.
-        members = [results[place] for place in group.places]
-        if settings.verdict(p_value) == SUSPICIOUS:
-            p, q, marked = found.promoted[at], found.over[at], found.experts[at]
-            promoted, cells = _pushed_cells(batch, at, p, q, marked)
-            experts, pairs = _named(group, marked), ([[names[p], names[k]] for k in np.flatnonzero(c)] for c in cells)
-            suspect = PanelSuspect(names[p], names[q], experts, ATTACKS[found.attack[at]], dict(zip(experts, pairs)))
-        else:
-            marked = np.array([member.suspect is not None for member in members])
-            promoted, cells = _flagged_cells(group, [member for member in members if member.suspect])
-        without = estimate = None
-        if marked.any() and not marked.all():
-            kept, repaired = _without(batch.logs[at], group.stack, marked, promoted, cells)
-            without = _ranking(group, marked, kept, voice[at, ~marked], weights[at], settings)
-            estimate = _ranking(group, marked, repaired, np.where(marked, 1, voice[at]), weights[at], settings)
+        some_remain = 0 < len(left_out) < len(group.experts)
         yield Panel(
-            group,
-            dict(zip(names, weights[at].tolist())),
-            names[first],
-            names[second],
-            float(weights[at, first] - weights[at, second]),
-            float(agreement[at]),
-            batch.weights[at],
-            _named(group, decisive[at]),
-            exposure[at],
-            p_value,
-            settings.verdict(p_value),
-            reason,
-            suspect,
-            without,
-            estimate,
+            group=group,
+            case=cases[at] if counted is plain else cases[at].as_counted(counted, at),
+            weights=dict(zip(names, weights[at].tolist())),
+            winner=names[first],
+            runner_up=names[second],
+            margin=abs(float(weights[at, first] - weights[at, second])),
+            consensus=float(agreement[at]),
+            expert_weights=plain.own_weights[0][at],
+            decisive=_named(group, decisive[at]),
+            exposure=exposure[at],
+            p_value=p_value,
+            verdict=settings.verdict(p_value),
+            reason=reason,
+            suspect=suspects.get(at),
+            without_suspects=ranking_of(left_out, names, without[at], first) if some_remain else None,
+            estimate=ranking_of(left_out, names, estimate[at], first) if some_remain else None,
         )
 
 
 def _named(group: Group, marked: Array) -> list[str]:
-    return [group.experts[at] for at in np.flatnonzero(marked)]
+    return [expert for expert, is_marked in zip(group.experts, marked.tolist()) if is_marked]
 
 
-def _pushed_cells(batch: Panels, at: int, p: int, q: int, marked: Array) -> tuple[Array, Array]:
-    view = View(measure(batch.stack[at, marked], batch.method))
-    promoted, attack = np.full(view.count, p), batch.ratios[:, at, marked, p, q].argmax(axis=0)
-    pair = view.hypothesis(promoted, np.full(view.count, q))
-    return promoted, suspect_cells(view, row_ratio(view), pair, attack) & (pair >= 0)[:, None]
+def _suspects(
+    groups: list[Group], tested: Panels, found: PanelEvidence, results: Sequence[Result], settings: Settings
+) -> tuple[dict[int, PanelSuspect], Array, Array]:
+    """The findings; the suspect experts of each panel; and their suspect cells in the promoted row.
+
+    The suspects are those whom the panel test names or, failing that, those who are flagged on their own.
+    """
+    suspects, marked, marks = {}, np.zeros(tested.stack.shape[:2], bool), np.zeros(tested.stack.shape, bool)
+    for at, group in enumerate(groups):
+        names = group.alternatives
+        if settings.verdict(found.p_value[at]) == SUSPICIOUS:
+            p, q, marked[at] = found.promoted[at], found.over[at], found.experts[at]
+            attack = tested.ratios[:, at, marked[at], p, q].argmax(axis=0)
+            pair = np.full(len(attack), p), np.full(len(attack), q)
+            cells = marked_cells(tested.stack[at, marked[at]], tested.method, *pair, attack, settings.model.cell_marker)
+            cells &= (tested.weights[at, marked[at], p] > tested.weights[at, marked[at], q])[:, None, None]
+            marks[at, marked[at], p] = cells[:, p]
+            experts = _named(group, marked[at])
+            pairs = ([[names[row], names[column]] for row, column in cells_of(own, p)] for own in cells)
+            suspects[at] = PanelSuspect(
+                promoted=names[p],
+                over=names[q],
+                experts=experts,
+                attack=ATTACKS[found.attack[at]],
+                cells=dict(zip(experts, pairs)),
+            )
+            continue
+        for seat, place in enumerate(group.places):
+            if suspect := results[place].suspect:
+                p, *columns = places_of(
+                    [suspect.promoted, *(b for a, b in suspect.cells if a == suspect.promoted)], names
+                )
+                marked[at, seat] = marks[at, seat, p, columns] = True
+    return suspects, marked, marks
 
 
-def _flagged_cells(group: Group, flagged: list[Result]) -> tuple[Array, Array]:
-    keys = [name_key(name) for name in group.alternatives]
-    promoted, cells = np.zeros(len(flagged), int), np.zeros((len(flagged), len(keys)), bool)
-    for at, result in enumerate(flagged):
-        assert result.suspect
-        promoted[at] = keys.index(name_key(result.suspect.promoted))
-        cells[at, [keys.index(name_key(column)) for _, column in result.suspect.cells]] = True
-    return promoted, cells
-
-
-def _without(logs: Array, stack: Array, marked: Array, promoted: Array, cells: Array) -> tuple[Array, Array]:
-    """Log judgments without the marked experts, and with only their suspect cells replaced.
+def _with_cells_replaced(plain: Committees, counted: Committees, marked: Array, marks: Array) -> Array:
+    """(panels, n): the result with only the suspects' marked cells re-estimated, and their votes in full.
 
     Where an expert's other answers say nothing of those cells, the rest of the panel speaks for them.
     """
-    repaired, estimate = logs.copy(), np.log(without_cells(stack[marked], promoted, cells)[0])
-    repaired[marked] = np.where(np.isnan(estimate), logs[~marked].mean(axis=0), estimate)
-    return logs[~marked], repaired
-
-
-def _ranking(group: Group, marked: Array, logs: Array, voice: Array, before: Array, settings: Settings) -> Ranking:
-    if settings.aggregate == "priorities":
-        weights = by_priorities(priorities(np.exp(logs), settings.method)[None], voice[None])[0]
-    else:
-        weights = by_judgments(logs[None], settings.method, voice[None])[0]
-    changed = bool(weights[before.argmax()] * (1 + TIE) < weights.max())
-    winner = group.alternatives[(weights if changed else before).argmax()]
-    return Ranking(_named(group, marked), dict(zip(group.alternatives, weights.tolist())), winner, changed)
+    logs, clear = plain.logs[0].copy(), ~marked[:, :, None, None]
+    others = (logs * clear).sum(axis=1) / np.maximum(clear.sum(axis=1), 1)
+    estimate = np.log(without_cells(plain.stacks[0][marked], marks[marked])[0])
+    logs[marked] = np.where(np.isnan(estimate), others[marked.nonzero()[0]], estimate)
+    votes = np.where(marked, plain.votes[0], counted.votes[0])
+    return replace(plain, stacks={0: np.exp(logs)}, votes={0: votes}).weights

@@ -2,21 +2,48 @@
 
 import platform
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from pcaudit.audit import decisions, panels, screening
+from pcaudit.audit.decisions import Decision, audit_decisions
+from pcaudit.audit.grouping import Group, find_groups
 from pcaudit.audit.matrices import Result
 from pcaudit.audit.panels import Panel, audit_panels
+from pcaudit.audit.rules import RULES, Flaw
+from pcaudit.audit.screening import Audited, Remark, screen
 from pcaudit.audit.settings import INVALID, NO_EVIDENCE, NOT_ASSESSED, SUSPICIOUS, Settings
+from pcaudit.audit.tree import Hierarchy, find_hierarchies
+from pcaudit.audit.worst_answers import WorstAnswer, worst_answers
+from pcaudit.core.errors import require_choice
 from pcaudit.core.indices import random_index
 from pcaudit.core.inputs import Input, Kind
 from pcaudit.core.version import __version__
 
 SCHEMA_VERSION = 1
+_COLUMNS = {"panels": panels.FIELDS, "decisions": decisions.FIELDS, "screening": screening.FIELDS}
+
+
+def given_by(inputs: Sequence[Input]) -> dict[str, dict[str, float]]:
+    """The weights that the inputs fix."""
+    return {question: values for source in inputs for question, values in source.given.items()}
+
+
+def described(
+    results: Sequence[Result], flaws: Sequence[Flaw], worst: Mapping[int, WorstAnswer]
+) -> list[dict[str, Any]]:
+    """The matrices as JSON has them, each with what screening found in it alone."""
+    rows: list[dict[str, Any]] = [result.to_dict() | {"worst_answer": None, "screening": []} for result in results]
+    for place, answer in worst.items():
+        rows[place]["worst_answer"] = answer._asdict()
+    for flaw in sorted((flaw for flaw in flaws if flaw.kind in RULES), key=lambda flaw: flaw.kind):
+        entry = {"kind": flaw.kind, "cells": [list(cell) for cell in flaw.cells], "text": flaw.text}
+        rows[flaw.places[0]]["screening"].append(entry)
+    return rows
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,8 +55,28 @@ class Report:
     settings: Settings
 
     @cached_property
+    def groups(self) -> list[Group]:
+        return find_groups([result.record for result in self.results])
+
+    @cached_property
+    def hierarchies(self) -> list[Hierarchy]:
+        return find_hierarchies(self.groups, given_by(self.inputs), self.settings.decision_file)
+
+    @cached_property
+    def decisions(self) -> list[Decision]:
+        return audit_decisions(self.hierarchies, self.settings)
+
+    @cached_property
     def panels(self) -> list[Panel]:
-        return audit_panels(self.results, self.settings)
+        return audit_panels(self.groups, self.results, self.settings)
+
+    @cached_property
+    def screening(self) -> list[Remark]:
+        return screen(Audited(self.results, self.groups, self.panels, self.decisions), self.settings)
+
+    @cached_property
+    def worst_answers(self) -> dict[int, WorstAnswer]:
+        return worst_answers(self.results)
 
     @cached_property
     def findings(self) -> list[Result]:
@@ -59,12 +106,16 @@ class Report:
             "panels": len(self.panels),
             "suspicious_panels": sum(panel.verdict == SUSPICIOUS for panel in self.panels),
             "errors": self.errors,
+            "decisions": len(self.decisions),
+            "suspicious_decisions": sum(decision.verdict == SUSPICIOUS for decision in self.decisions),
+            "screening": dict(Counter(remark.kind for remark in self.screening)),
         }
 
     @cached_property
     def provenance(self) -> dict[str, Any]:
         """Everything needed to repeat the audit."""
         settings, sizes = self.settings, {len(r.record.alternatives) for r in self.results if r.weights}
+        file = settings.decision_file
         options = vars(self.inputs[0].options) if self.inputs else {}
         return {
             "versions": {"pcaudit": __version__, "numpy": np.__version__, "python": platform.python_version()},
@@ -80,6 +131,9 @@ class Report:
             "ri": {str(n): round(random_index(n, settings.ri_table), 4) for n in sorted(sizes)},
             "level": settings.level,
             "aggregate": settings.aggregate,
+            "model_format": settings.model.version,
+            "decision_file": file.name and {"name": file.name, "sha256": file.sha256},
+            "synthesis": file.synthesis,
         }
 
     def to_dict(self) -> dict[str, Any]:
@@ -88,14 +142,26 @@ class Report:
             "schema_version": SCHEMA_VERSION,
             "settings": self.provenance,
             "summary": self.summary,
-            "matrices": [result.to_dict() for result in self.results],
+            "matrices": described(self.results, [remark.flaw for remark in self.screening], self.worst_answers),
             "panels": [panel.to_dict() for panel in self.panels],
+            "decisions": [decision.to_dict() for decision in self.decisions],
+            "screening": [remark.to_dict() for remark in self.screening],
         }
 
-    def to_frame(self) -> Any:
-        """A pandas DataFrame with one row for each matrix, in input order."""
+    def to_frame(self, what: str = "matrices") -> Any:
+        """A pandas DataFrame with a row for each of the "matrices", "panels", "decisions" or "screening" entries.
+
+        Matrices are in input order. The others have the fields of the JSON report as their columns.
+
+        >>> pcaudit.score("answers.csv").to_frame("decisions")[["winner", "margin", "p_value"]]  # doctest: +SKIP
+        """
         import pandas as pd
 
+        require_choice("table", what, ("matrices", *_COLUMNS))
+        if what in _COLUMNS:
+            rows = [subject.to_dict() for subject in getattr(self, what)]
+            frame = pd.DataFrame(rows, columns=None if rows else _COLUMNS[what])
+            return frame.astype(dict.fromkeys({"p_value", "margin"} & set(frame.columns), float))
         columns = dict(zip(Result._fields, zip(*self.results)))
         records, suspects = columns["record"], columns["suspect"]
         data: dict[str, Any] = {

@@ -1,13 +1,14 @@
 """The choices that an audit depends on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from pcaudit.audit.decision_file import DecisionFile
 from pcaudit.core.errors import InputError, require_choice
 from pcaudit.core.indices import RI_TABLES
 from pcaudit.core.priorities import METHODS
 from pcaudit.detectors.model import Model
 
-AGGREGATES = ("judgments", "priorities", "robust")
+AGGREGATES = ("judgments", "priorities", "arithmetic", "robust")
 SUSPICIOUS, NO_EVIDENCE, NOT_ASSESSED, INVALID = "suspicious", "no-evidence", "not-assessed", "invalid"
 
 
@@ -18,6 +19,7 @@ class Settings:
     method: str = "evm"
     ri_table: str = "saaty"
     aggregate: str = "judgments"
+    decision_file: DecisionFile = field(default_factory=DecisionFile)
 
     def __post_init__(self) -> None:
         if not 0 < self.level < 1:

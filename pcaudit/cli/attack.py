@@ -1,5 +1,6 @@
 import json
 from collections.abc import Iterator
+from dataclasses import fields
 from typing import Any
 
 import click
@@ -7,11 +8,16 @@ import numpy as np
 
 from pcaudit.attacks.records import attack_record
 from pcaudit.attacks.search import PLANS, Attacker
+from pcaudit.audit.decision_file import read_decision_file
+from pcaudit.audit.rehearsal import Aim, attacked_records, rehearse
+from pcaudit.audit.run import audit
+from pcaudit.audit.settings import Settings
 from pcaudit.cli import options
-from pcaudit.cli.inputs import Inputs
-from pcaudit.cli.streams import emit, require_records_name, say
+from pcaudit.cli.inputs import Inputs, json_lines
+from pcaudit.cli.streams import emit, require_apart, require_records_name, say
 from pcaudit.core.errors import InputError
 from pcaudit.core.scales import SCALE_NAMES, resolve
+from pcaudit.detectors.model import load
 from pcaudit.reports import walkthrough
 
 
@@ -21,6 +27,8 @@ from pcaudit.reports import walkthrough
 @click.option("--promote", metavar="NAME", help="The alternative to lift.  [default: the runner-up]")
 @click.option("--over", metavar="NAME", help="The one it must overtake.  [default: the winner]")
 @click.option("--alpha", type=click.FloatRange(1, 1000, min_open=True), help="One run with this factor, no search.")
+@click.option("--whole", is_flag=True, help="Change the winner of the decision, not of each matrix.")
+@options.decision
 @options.attacker
 @click.option("--scale", default="auto", help=f"Where new values must lie: {SCALE_NAMES}.")
 @click.option("--bury", is_flag=True, help="With extreme: also give the victim the bottom of the scale.")
@@ -28,23 +36,23 @@ from pcaudit.reports import walkthrough
 @options.output
 @options.reading
 def attack(files: tuple[str, ...], format_: str | None, output: str | None, scale: str, **given: Any) -> int:
-    """Show how a matrix can be manipulated, step by step.
+    """Show how a matrix or a decision can be manipulated, step by step.
 
-    Every matrix in FILES is attacked, in order. Exit 1 means that some attack found no solution.
+    Every matrix in FILES is attacked, in order. With --whole or --decision, only as many are as it takes to change
+    the overall winner. Exit 1 means that some attack found no solution.
     """
-    attacker = Attacker(
-        *(given.pop(name) for name in ("algorithm", "method", "index", "threshold", "max_edits", "bury"))
-    )
-    aim = [given.pop(name) for name in ("promote", "over", "alpha")]
+    attacker = Attacker(**{field.name: given[field.name] for field in fields(Attacker)})
+    aim = Aim(promote=given["promote"], over=given["over"], alpha=given["alpha"], scale=scale)
     resolve(scale, np.ones((1, 2, 2)))  # an unknown scale is refused once, not for every matrix
     require_records_name(output)
-    inputs, codes = Inputs(files, output, given), {0}
+    require_apart(output, [given["decision"]])
+    inputs, codes = Inputs(files, output, {name: given[name] for name in options.READING}), {0}
     table = format_ == "table" if format_ else output in (None, "-") or str(output).endswith(".txt")
 
-    def texts() -> Iterator[str]:
+    def of_matrices() -> Iterator[str]:
         for record in (record for records in inputs for record in records):
             try:
-                attempt = attack_record(record, attacker, aim[0], aim[1], aim[2], scale)
+                attempt = attack_record(record, attacker, aim.promote, aim.over, aim.alpha, scale)
             except InputError as error:
                 if not record.error:
                     say(f"Error: {error}")
@@ -56,5 +64,15 @@ def attack(files: tuple[str, ...], format_: str | None, output: str | None, scal
             else:
                 yield json.dumps(attempt.record.to_dict() | {"success": attempt.success, "alpha": attempt.alpha}) + "\n"
 
-    emit(texts(), output, table)
+    def of_decisions() -> Iterator[str]:
+        settings = Settings(load(), method=attacker.method, decision_file=read_decision_file(given["decision"]))
+        report = audit(inputs.all(), inputs.reading.inputs, settings)
+        rehearsals = rehearse(report, attacker, aim)
+        codes.update(0 if made.success else 1 for made in rehearsals)
+        if table:
+            yield from ("".join(walkthrough.rehearsal(made, attacker)) for made in rehearsals)
+        else:
+            yield json_lines(attacked_records(report, rehearsals))
+
+    emit(of_decisions() if given["whole"] or given["decision"] else of_matrices(), output, table)
     return max(*codes, inputs.exit_code)

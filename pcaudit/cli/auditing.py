@@ -1,14 +1,16 @@
 """What `score` and `check` have in common."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
 from pcaudit.audit.anonymous import Codes
+from pcaudit.audit.decision_file import read_decision_file
 from pcaudit.audit.matrices import Result, audit_matrices
 from pcaudit.audit.report import Report
+from pcaudit.audit.run import audit
 from pcaudit.audit.settings import AGGREGATES, Settings, archive_warning
 from pcaudit.cli import options
 from pcaudit.cli.inputs import Inputs
@@ -16,16 +18,18 @@ from pcaudit.cli.streams import progress, require_apart, say
 from pcaudit.core.errors import InputError
 from pcaudit.core.record import Record
 from pcaudit.detectors.model import DEFAULT, load
-from pcaudit.reports.formats import EXTENSIONS, FORMATS
+from pcaudit.reports.formats import EXTENSIONS, FORMATS, WHOLE_TABLE
 
 audit_options = options.together(
     options.files,
     click.option("--format", "format_", type=click.Choice(FORMATS), help="[default: by the extension of -o, or table]"),
     options.output,
+    click.option("--all", "all_", is_flag=True, help="In a table, also show what is unremarkable."),
+    options.decision,
     options.model,
     options.method,
     options.ri_table,
-    click.option("--aggregate", type=click.Choice(AGGREGATES), default="judgments", help="How a panel is averaged."),
+    click.option("--aggregate", type=click.Choice(AGGREGATES), default="judgments", help="How experts are averaged."),
     click.option("--anonymise", "--anonymize", is_flag=True, help="Codes for experts' names; the key goes to stderr."),
     options.reading,
     options.jobs(1),
@@ -36,29 +40,48 @@ class Audit:
     def __init__(self, given: dict[str, Any], level: float, quiet: bool = False) -> None:
         self.output, self.jobs = given["output"], given["jobs"]
         self.format = given["format_"] or _format_of(self.output)
-        require_apart(self.output, [given["model"] or DEFAULT])
-        self.settings = Settings(load(given["model"]), level, given["method"], given["ri_table"], given["aggregate"])
+        self.format = WHOLE_TABLE if self.format == "table" and given["all_"] else self.format
+        require_apart(self.output, [given["model"] or DEFAULT, given["decision"]])
+        self.settings = Settings(
+            model=load(given["model"]),
+            level=level,
+            method=given["method"],
+            ri_table=given["ri_table"],
+            aggregate=given["aggregate"],
+            decision_file=read_decision_file(given["decision"]),
+        )
         if caution := archive_warning(self.settings.model.archive.size, level):
             say(f"Warning: {caution}")
         self.codes = Codes() if given["anonymise"] else None
         reading = {name: given[name] for name in options.READING}
         self.inputs = Inputs(given["files"], self.output, reading, quiet=quiet, discreet=bool(self.codes))
 
-    def results(self) -> Iterator[list[Result]]:
+    @property
+    def is_table(self) -> bool:
+        return self.format in ("table", WHOLE_TABLE)
+
+    def results(self) -> Iterator[Sequence[Result]]:
+        """Piece by piece, in bounded memory, unless the options need the whole run at once."""
+        if self.codes or self.settings.decision_file.name:
+            yield self.report().results
+            return
         for records in progress(self._batches(), None, "Auditing"):
             yield audit_matrices(records, self.settings, self.jobs)
-        for name, code in self.codes.codes.items() if self.codes else ():
-            say(f"{code} is {name}")
 
     def report(self) -> Report:
-        results, inputs = [result for part in self.results() for result in part], self.inputs.reading.inputs
-        return Report(results, self.codes.inputs(inputs) if self.codes else inputs, self.settings)
+        inputs = self.inputs.reading.inputs
+        if not self.codes and not self.settings.decision_file.name:
+            return Report([result for part in self.results() for result in part], inputs, self.settings)
+        report = audit(self.inputs.all(), inputs, self.settings, jobs=self.jobs, codes=self.codes)
+        for name, code in self.codes.codes.items() if self.codes else ():
+            say(f"{code} is {name}")
+        return report
 
     def _batches(self) -> Iterator[list[Record]]:
         """Small files are joined, so that the numerics run on long stacks."""
         batch: list[Record] = []
         cells = 0
-        for records in [self.codes.records(self.inputs.all())] if self.codes else self.inputs:
+        for records in self.inputs:
             batch += records
             cells += sum(len(record.alternatives) ** 2 + 10 for record in records)
             if cells >= 300_000:

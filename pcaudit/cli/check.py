@@ -3,7 +3,9 @@ from typing import Any
 
 import click
 
-from pcaudit.audit.gate import Policy, judge, read_policy
+from pcaudit.audit.gate import judge
+from pcaudit.audit.policy import Policy, read_policy
+from pcaudit.audit.screening import KINDS
 from pcaudit.cli import options
 from pcaudit.cli.auditing import Audit, audit_options
 from pcaudit.cli.streams import emit, require_apart, tell
@@ -12,14 +14,19 @@ from pcaudit.reports.table import brief
 
 
 @click.command()
-@click.option(
-    "--policy", "policy_file", metavar="FILE", help="A TOML file of the six options below; flags override it."
-)
+@click.option("--policy", "policy_file", metavar="FILE", help="A TOML file of the options below; flags override it.")
 @click.option("--level", type=options.SHARE, help="The share of honest runs that may fail.  [default: 0.05]")
 @click.option("--fail-on-any/--no-fail-on-any", default=None, help="Fail on any single flag, chance ones too.")
 @click.option("--max-cr", type=float, help="Fail if a matrix has a higher CR.")
 @click.option("--fail-unassessed/--no-fail-unassessed", default=None, help="Fail if answers go untested.")
-@click.option("--fail-on-duplicates/--no-fail-on-duplicates", default=None, help="Fail on copies beyond chance.")
+@click.option("--fail-on-duplicates/--no-fail-on-duplicates", default=None, help="Fail on copies and repeats.")
+@click.option(
+    "--fail-if-decisive",
+    type=click.Choice(KINDS),
+    multiple=True,
+    callback=lambda context, option, kinds: kinds or None,
+    help="Fail if screening of this kind decides the winner, as off-scale always does.",
+)
 @click.option("--waive", multiple=True, metavar="FINGERPRINT", help="Accept a reviewed finding.")
 @audit_options
 def check(policy_file: str | None, waive: tuple[str, ...], **given: Any) -> int:
@@ -35,12 +42,12 @@ def check(policy_file: str | None, waive: tuple[str, ...], **given: Any) -> int:
     report = audit.report()
     if audit.codes:
         policy = replace(policy, waive={mark: audit.codes.scrub(why) for mark, why in policy.waive.items()})
-    decision = judge(report, policy)
+    ruling = judge(report, policy)
     to_stdout = audit.output in (None, "-")
     if to_stdout and audit.format != "table":
-        tell(brief(report, decision))
+        tell(brief(report, ruling))
     else:
-        emit(brief(report, decision), None, plain=True)
+        emit(brief(report, ruling), None, plain=True)
     if not to_stdout or audit.format != "table":
-        emit(render(audit.format, report, decision), audit.output)
-    return decision.exit_code
+        emit(render(audit.format, report, ruling), audit.output)
+    return ruling.exit_code

@@ -4,7 +4,9 @@ from typing import Any
 import click
 
 from pcaudit.audit.grouping import find_groups
+from pcaudit.audit.run import audit
 from pcaudit.audit.settings import Settings
+from pcaudit.audit.tree import find_hierarchies
 from pcaudit.cli import options
 from pcaudit.cli.inputs import Inputs
 from pcaudit.cli.streams import emit, progress, require_apart, say
@@ -35,11 +37,12 @@ from pcaudit.simulation.dataset import Design, block
 def evaluate(files: tuple[str, ...], output: str | None, folder: str | None, jobs: int, seed: int, **given: Any) -> int:
     """Measure false alarms and power, beside baselines.
 
-    FILES hold labelled matrices or panels, as `generate` writes them. Without any, 9,000 matrices are simulated.
+    FILES hold labelled matrices, panels or decisions, as from `generate`. Without any, 9,000 matrices are simulated.
     """
     import pandas as pd
 
     from pcaudit.training import evaluate as matrices
+    from pcaudit.training import evaluate_decisions as decisions
     from pcaudit.training import evaluate_panels as panels
 
     require_apart(output, [given["model"] or DEFAULT])
@@ -53,11 +56,15 @@ def evaluate(files: tuple[str, ...], output: str | None, folder: str | None, job
     records = [record._replace(label=record.label or Label()) for record in records] if given["honest"] else records
     records, total = [record for record in records if record.label], len(records)
 
+    groups = find_groups(records)
+
     tasks = [(some, settings) for some in chunks(records, 3000)]
     parts = list(progress(run(matrices.outcomes, tasks, jobs), len(tasks), "Evaluating"))
-    if not (measured := sum(map(len, parts))):
+    in_decisions = any(not hierarchy.gap for hierarchy in find_hierarchies(groups, {}, settings.decision_file))
+    whole = list(decisions.outcomes(audit(records, [], settings, jobs=jobs))) if in_decisions else []
+    if not (measured := sum(map(len, parts))) and not whole:
         raise InputError("no labelled matrix can be assessed; use data from `pcaudit generate`, or give --honest")
-    if measured < total:
+    if measured < total and not whole:
         say(f"Left out: {total - measured:,} matrices that have no label or cannot be assessed.")
     table = pd.concat(parts, ignore_index=True)
 
@@ -68,10 +75,12 @@ def evaluate(files: tuple[str, ...], output: str | None, folder: str | None, job
             raise InputError(f"no question has more than {experts} honest respondents; draw smaller panels")
         parts = list(progress(run(panels.drawn, draws, jobs), len(draws), "Drawing panels"))
     else:
-        parts = list(panels.labelled(find_groups(records), records, settings))
-    figures = [*matrices.matrix_figures(table), *(panels.panel_figures(pd.concat(parts)) if parts else ())]
+        parts = list(panels.labelled([group for group in groups if group.is_panel], records, settings))
+    figures = list(decisions.decision_figures(pd.concat(whole))) if whole else []
+    figures += matrices.matrix_figures(table) if measured else []
+    figures += panels.panel_figures(pd.concat(parts)) if measured and parts else []
     name = given["format_"] or Path(output or "").suffix[1:]
     emit(measurements.FORMATS.get(name, measurements.as_table)([figure._asdict() for figure in figures]), output)
-    if folder:
+    if folder and measured:
         plots.evaluation(matrices.curves(table), Path(folder))
     return inputs.exit_code

@@ -7,9 +7,10 @@ from pcaudit.attacks.search import PLANS
 from pcaudit.cli import options
 from pcaudit.cli.inputs import json_lines
 from pcaudit.cli.shards import workers, write_shards
-from pcaudit.cli.streams import emit, packed, progress, require_records_name
+from pcaudit.cli.streams import emit, packed, progress, require_apart, require_records_name
 from pcaudit.core.parallel import run
 from pcaudit.core.stacks import chunks
+from pcaudit.detectors.model import DEFAULT
 from pcaudit.simulation.dataset import HONEST, Design, block
 from pcaudit.simulation.honest import POPULATIONS
 
@@ -23,7 +24,7 @@ def _bytes(design: Design, number: int) -> bytes:
 
 
 @click.command()
-@click.option("--count", type=options.POSITIVE, default=Design.count, help="Matrices in all, or panels.")
+@click.option("--count", type=options.POSITIVE, default=Design.count, help="Matrices in all, or panels, or decisions.")
 @options.several("--sizes", "--size", kind=click.INT, default=Design.sizes, help="Numbers of alternatives.")
 @options.several(
     "--populations", "--population", kind=click.STRING, default=Design.populations, help=", ".join(POPULATIONS) + "."
@@ -31,16 +32,20 @@ def _bytes(design: Design, number: int) -> bytes:
 @options.several("--attacks", "--attack", kind=click.STRING, default=Design.attacks, help=", ".join((HONEST, *PLANS)))
 @click.option("--blanks", default=0, help="Unanswered pairs in each matrix.")
 @click.option("--experts", type=int, help="Make panels of this many experts.")
-@click.option("--bribes", type=int, help="Bribe this many for a random pair.  [default: until the runner-up wins]")
+@click.option("--criteria", type=int, help="With --experts: make whole decisions with this many criteria.")
+@click.option("--bribes", type=int, help="Bribe this many.  [default: until the runner-up wins]")
 @options.attacker
+@click.option("--variants", type=int, help="The attacker tries this many against the model, and takes the quietest.")
+@options.model
 @options.seed
 @click.option("-o", "--output", metavar="PATH", help="A .jsonl or .jsonl.gz file, or a folder/ for resumable shards.")
 @click.option("--shard-size", type=options.POSITIVE, default=100_000, help="About this many in each shard.")
 @options.jobs(1)
 @options.scheduler
 def generate(output: str | None, shard_size: int, jobs: int, scheduler: str | None, **given: Any) -> None:
-    """Simulate labelled honest and attacked matrices, or panels."""
+    """Simulate labelled honest and attacked matrices, panels or decisions."""
     require_records_name(output)
+    require_apart(output, [given["model"] or DEFAULT])
     design = Design(**given)
     tasks = [(design, number) for number in range(design.blocks)]
     with workers(jobs, scheduler) as jobs:

@@ -51,6 +51,7 @@ seed = click.option("--seed", type=click.IntRange(min=0), default=0, help="The s
 method = click.option("--method", type=click.Choice(METHODS), default="evm", help="Eigenvector or geometric mean.")
 model = click.option("--model", metavar="FILE", help="A model from `train` or `calibrate`, not the shipped one.")
 ri_table = click.option("--ri-table", type=click.Choice(list(RI_TABLES)), default="saaty", help="The divisors of CR.")
+decision = click.option("--decision", metavar="FILE", help="A TOML file of fixed weights, prices and votes.")
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 encoding = click.option("--encoding", metavar="NAME", help="Of text files, such as cp1251.  [default: detected]")
 reading = together(

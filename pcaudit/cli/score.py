@@ -13,7 +13,7 @@ from pcaudit.reports.formats import STREAMED, render
 @click.option("--level", type=options.SHARE, default=0.05, help="The share of honest experts that may be flagged.")
 @audit_options
 def score(level: float, **given: Any) -> int:
-    """Audit matrices and panels: whom to look at, and why.
+    """Audit a decision: who won, whether that rests on manipulation, and whom to ask.
 
     FILES are spreadsheets, survey exports, other tools' files, folders of them, or - for standard input.
     """
@@ -22,5 +22,5 @@ def score(level: float, **given: Any) -> int:
         results = audit.results()
         emit(STREAMED[audit.format](chain([next(results)], results)), audit.output)
     else:
-        emit(render(audit.format, audit.report()), audit.output, audit.format == "table")
+        emit(render(audit.format, audit.report()), audit.output, audit.is_table)
     return audit.inputs.exit_code

@@ -15,6 +15,8 @@ from pcaudit.core.output import atomic
 from pcaudit.core.parallel import run
 from pcaudit.core.version import __version__
 
+_LATER_OPTIONS = ("criteria", "variants", "model")  # left out when unset, so that older folders still resume
+
 
 @contextmanager
 def workers(jobs: int, scheduler: str | None) -> Iterator[int]:
@@ -53,7 +55,8 @@ def write_shards(
 ) -> None:
     """Write each missing shard from its tasks' bytes. Only this process writes, so workers need no shared disk."""
     folder.mkdir(parents=True, exist_ok=True)
-    marker, wanted = folder / ".run.json", json.dumps(asdict(plan) | {"pcaudit": __version__, "shards": len(tasks)})
+    settings = {name: value for name, value in asdict(plan).items() if value is not None or name not in _LATER_OPTIONS}
+    marker, wanted = folder / ".run.json", json.dumps(settings | {"pcaudit": __version__, "shards": len(tasks)})
     if marker.exists() and (found := marker.read_text(errors="replace")) != wanted:
         raise InputError(f"{folder} holds a run with other settings, {found[:400]}; repeat them, or use a new folder")
     if not marker.exists() and any((folder / name).exists() for name in tasks):

@@ -14,12 +14,6 @@ def by_judgments(logs: Array, method: str, voice: Array | None = None) -> Array:
     return priorities(np.exp(np.einsum("peij,pe->pij", logs, voice / voice.sum(axis=1, keepdims=True))), method)
 
 
-def by_priorities(weights: Array, voice: Array) -> Array:
-    """The geometric mean of the experts' own weights, (panels, experts, n), summing to 1."""
-    mean = np.exp(np.einsum("pei,pe->pi", np.log(weights), voice / voice.sum(axis=1, keepdims=True)))
-    return mean / mean.sum(axis=1, keepdims=True)
-
-
 def consensus(weights: Array) -> Array:
     """The mean overlap, sum of min(w_i, v_i), of each expert's weights w with the mean v of the others'."""
     others = (weights.sum(axis=1, keepdims=True) - weights) / (weights.shape[1] - 1)

@@ -11,9 +11,24 @@ ROLES = ("experts", "questions")
 
 
 @dataclass(frozen=True)
+class Held:
+    """A file that exists only in memory. Its name is a label, and is never looked up."""
+
+    name: str
+    data: bytes
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def bytes_of(file: str | Path | Held) -> bytes:
+    return file.data if isinstance(file, Held) else Path(file).read_bytes()
+
+
+@dataclass(frozen=True)
 class Options:
     negative: str | None = None  # which of a pair a negative answer favours: "first" or "second"
-    layout: str | Path | None = None
+    layout: str | Path | Held | None = None
     sheets: str | None = None  # what the sheets of a workbook of grids stand for
     titles: str | None = None  # what the titles of its grids stand for
     encoding: str | None = None  # of text files; by default it is detected

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
@@ -46,3 +47,14 @@ def in_threads(function: Callable[[Array], T], items: Sequence[Array], jobs: int
 
     with threadpool_limits(1):
         return list(Parallel(n_jobs=jobs, backend="threading")(delayed(function)(item) for item in items))
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Runs lists of tasks, and shows progress."""
+
+    jobs: int = 1
+    progress: Progress = no_progress
+
+    def __call__(self, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], description: str) -> list[T]:
+        return list(self.progress(run(function, tasks, self.jobs), len(tasks), description))

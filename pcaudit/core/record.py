@@ -84,7 +84,7 @@ class Record(NamedTuple):
     @property
     def name_set(self) -> frozenset[str]:
         """The alternatives, whatever their order and spelling."""
-        return frozenset(map(name_key, self.alternatives))
+        return _keys(self.alternatives)
 
     def to_dict(self) -> dict[str, Any]:
         """The record as one line of JSON Lines holds it."""
@@ -124,6 +124,11 @@ def name_key(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).split()).casefold()
 
 
+@lru_cache(maxsize=1024)
+def _keys(names: tuple[str, ...]) -> frozenset[str]:
+    return frozenset(map(name_key, names))
+
+
 def judgment_text(value: float) -> str:
     """A judgment as people write it: 3, 1/3 or 2.0605."""
     if value != value:
@@ -146,3 +151,10 @@ def counted(count: int, noun: str, plural: str = "") -> str:
 def joined(*names: str | None) -> str | None:
     """The parts of a name as one, such as a sheet and a title."""
     return " / ".join(filter(None, names)) or None
+
+
+def as_json(value: Any) -> Any:
+    """A value as JSON has it: named tuples become objects, and other tuples lists."""
+    if hasattr(value, "_asdict"):
+        return value._asdict()
+    return [as_json(item) for item in value] if isinstance(value, list | tuple) else value

@@ -1,6 +1,7 @@
 """Judgment scales: which values a form accepts, and which form a matrix was typed into."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -25,6 +26,10 @@ class Scale:
     @classmethod
     def of(cls, count: int, top: Any = np.inf, step: Any = 0, decimals: Any = 0, typed_upper: Any = False) -> "Scale":
         return cls(*(np.broadcast_to(value, count) for value in (top, step, decimals, typed_upper)))
+
+    @classmethod
+    def joined(cls, scales: "Sequence[Scale]") -> "Scale":
+        return cls(*(np.concatenate([getattr(scale, field.name) for scale in scales]) for field in fields(cls)))
 
     def __getitem__(self, which: Any) -> "Scale":
         return Scale(*(getattr(self, field.name)[which] for field in fields(self)))

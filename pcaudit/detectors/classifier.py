@@ -24,7 +24,7 @@ class Classifier:
 
     @property
     def sizes(self) -> range:
-        return range(MIN_SIZE, max(size for _, size in self.networks) + 1)
+        return range(MIN_SIZE, max((size for _, size in self.networks), default=0) + 1)
 
     def log_odds(self, view: View, test: RowRatio) -> Array:
         """(attacks, pairs, batch). Their exponentials sum to the matrix's likelihood ratio, attacked to honest.

@@ -1,4 +1,4 @@
-"""Run both detectors on a stack: one p-value for each matrix, and the pair and cells that it points to."""
+"""Run both detectors on a stack: one p-value for each matrix, and the pair that it points to."""
 
 from typing import NamedTuple
 
@@ -7,11 +7,11 @@ import numpy as np
 from pcaudit.core.groups import MIN_EXPERTS
 from pcaudit.core.priorities import METHODS
 from pcaudit.core.stacks import Array, log_sum_exp
-from pcaudit.detectors import reference
-from pcaudit.detectors.classifier import ATTACKS, MIN_SIZE
+from pcaudit.detectors import panel_features, reference
+from pcaudit.detectors.classifier import MIN_SIZE
 from pcaudit.detectors.model import Model
 from pcaudit.detectors.pooling import Panels
-from pcaudit.detectors.row_ratio import RowRatio, row_ratio
+from pcaudit.detectors.row_ratio import row_ratio
 from pcaudit.detectors.strata import most_blanks, stratum
 from pcaudit.detectors.view import Measured, View
 
@@ -23,7 +23,6 @@ class Evidence(NamedTuple):
     promoted: Array
     over: Array
     attack: Array  # the place in ATTACKS
-    cells: Array  # (batch, n): the suspect columns in the row of `promoted`
     score: Array  # the classifier's log likelihood ratio; NaN above its sizes
     ratio_p_value: Array  # this and the rest: the row-ratio test's own finding
     ratio_promoted: Array
@@ -35,7 +34,7 @@ def examine(measured: Measured, model: Model) -> Evidence:
     count, n = measured.weights.shape
     if n < MIN_SIZE:
         none, nan = np.full(count, -1), np.full(count, np.nan)
-        return Evidence(nan, none, none, none, np.zeros((count, n), bool), nan, nan, none, none, none)
+        return Evidence(nan, none, none, none, nan, nan, none, none, none)
     view = View(measured)
     test = row_ratio(view)
     pair, attack, score, p_value = test.pair, np.zeros(count, int), np.full(count, np.nan), test.p_value
@@ -50,39 +49,18 @@ def examine(measured: Measured, model: Model) -> Evidence:
     if model.archive.size:
         p_value = reference.against_archive(p_value, model.archive)
     copier, copied = view.alternatives(test.pair)
+    promoted, over = view.alternatives(pair)
     return Evidence(
-        np.where(view.blanks > most_blanks(n), np.nan, p_value),
-        *view.alternatives(pair),
-        attack,
-        suspect_cells(view, test, pair, attack),
-        score,
-        test.p_value,
-        np.where(test.columns > 0, copier, -1),
-        np.where(test.columns > 0, copied, -1),
-        test.columns,
+        p_value=np.where(view.blanks > most_blanks(n), np.nan, p_value),
+        promoted=promoted,
+        over=over,
+        attack=attack,
+        score=score,
+        ratio_p_value=test.p_value,
+        ratio_promoted=np.where(test.columns > 0, copier, -1),
+        ratio_over=np.where(test.columns > 0, copied, -1),
+        ratio_columns=test.columns,
     )
-
-
-def suspect_cells(view: View, test: RowRatio, pair: Array, attack: Array) -> Array:
-    """(batch, n), in the input's order: the answers in row p that the attack would have changed. Never a blank."""
-    each, n = np.arange(view.count), view.n
-    p, q = view.p[pair], view.q[pair]
-    row = view.logs[p, :, each]
-    usable = view.known[p, :, each] & (np.arange(n) != p[:, None])
-
-    copied = np.arange(n) == q[:, None]
-    copied[each[:, None], view.k[:, pair].T] = test.matches[:, pair, each].T
-    # The matrix algorithm leaves its cells level with each other, above the rest of the row.
-    standing = (view.logs.sum(axis=1).T - view.logs[:, p, each].T) / (n - 1)
-    claim = np.where(usable, row + standing, -np.inf)
-    highest, lowest = claim.max(axis=1, keepdims=True), np.where(usable, claim, np.inf).min(axis=1, keepdims=True)
-    level = claim >= highest - (highest - lowest) / 4 - 1e-4
-    at_top = row >= view.log_top[:, None]
-
-    kinds = {"row": copied, "matrix": level, "extreme": at_top}
-    cells = np.choose(attack[:, None], [kinds[name] for name in ATTACKS]) & usable
-    cells = np.where(cells.any(axis=1, keepdims=True), cells, level)
-    return np.take_along_axis(cells, view.order.argsort(axis=1), axis=1)
 
 
 class PanelEvidence(NamedTuple):
@@ -100,7 +78,7 @@ def examine_panels(panels: Panels, model: Model) -> PanelEvidence:
     if n not in model.classifier.sizes:
         none = np.full(count, -1)
         return PanelEvidence(np.full(count, np.nan), none, none, none, np.zeros((count, panels.experts), bool))
-    odds = panels.log_odds(model.panel_network).reshape(count, -1)
+    odds = panel_features.log_odds(panels, model.panel_network).reshape(count, -1)
     promoted, over = np.divmod(odds.argmax(axis=1), n)
     p_value = reference.p_values(model.panel_reference, panels.strata, log_sum_exp(odds, 1))
     chance = panels.chance_bribed(promoted, over, 0.25)

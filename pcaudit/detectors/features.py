@@ -11,6 +11,7 @@ import numpy as np
 
 from pcaudit.core.stacks import Array
 from pcaudit.detectors.row_ratio import RowRatio, row_ratio
+from pcaudit.detectors.strata import ScaleKind
 from pcaudit.detectors.view import View, measure
 
 Named = Iterator[tuple[str, Array]]
@@ -40,7 +41,7 @@ def _scale(view: View) -> Named:
     yield "size", np.full(view.count, np.log(n))
     yield "gmm", np.full(view.count, view.measured.method == "gmm")
     yield "odd", view.scale.step == 2
-    yield "derived", view.kind == 2
+    yield "derived", view.kind == ScaleKind.DERIVED
     yield "coarseness", np.log(view.slack[p, q].mean(axis=0))
     yield "largest", size.max(axis=0)
     yield "mean_strength", size.mean(axis=0)

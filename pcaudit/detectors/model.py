@@ -16,13 +16,14 @@ from pcaudit.core.archive import MAX_BYTES, load_array, member_bytes, open_zip
 from pcaudit.core.errors import InputError
 from pcaudit.core.priorities import METHODS
 from pcaudit.core.stacks import Array
-from pcaudit.detectors import pooling, strata
+from pcaudit.detectors import cells, decision, panel_features, pooling, strata
 from pcaudit.detectors.classifier import ATTACKS, FAMILIES, Classifier
 from pcaudit.detectors.features import feature_names
 from pcaudit.detectors.network import Network
 from pcaudit.detectors.reference import LEVELS
+from pcaudit.detectors.slips import without_slips
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _PACKAGE = Path(__file__).parents[1]
 SHIPPED = _PACKAGE / "_models" if (_PACKAGE / "_models").is_dir() else _PACKAGE.parent / "models"
 DEFAULT = SHIPPED / "default.npz"
@@ -36,21 +37,54 @@ class Model:
     panel_reference: Array  # (strata, levels)
     archive: Array  # the sorted p-values of a user's honest matrices; empty unless the model was calibrated
     about: dict[str, Any]  # `recipe`, and `power`: by size, the share of simulated attacks flagged at 5%
+    cell_network: Network | None  # this and the next: None in format 1
+    decisions: decision.DecisionModel | None
     sha256: str = ""
+
+    @property
+    def version(self) -> int:
+        return FORMAT_VERSION if self.decisions else 1
+
+    @property
+    def decision_test(self) -> decision.DecisionModel:
+        """A model of format 1 has none, and borrows the shipped model's."""
+        test = self.decisions or _shipped().decisions
+        assert test
+        return test
+
+    @property
+    def cell_marker(self) -> Network:
+        """Likewise."""
+        network = self.cell_network or _shipped().cell_network
+        assert network
+        return network
+
+    def as_tested(self, stack: Array) -> Array:
+        """A model of format 1 keeps its p-values, so it tests slips with the rest."""
+        return stack if self.version == 1 else without_slips(stack)
 
 
 def save(model: Model, file: IO[bytes]) -> None:
-    """The same model always gives the same bytes."""
-    networks = {id(network): network for network in (model.panel_network, *model.classifier.networks.values())}
+    """The same model always gives the same bytes. One of format 1 stays in that format."""
     arrays = {"reference": model.reference, "panel_reference": model.panel_reference, "archive": model.archive}
-    for number, network in enumerate(networks.values()):
+    networks = [model.panel_network, *{id(one): one for one in model.classifier.networks.values()}.values()]
+    numbers = {id(network): number for number, network in enumerate(networks)}
+    if model.decisions:
+        networks += [*model.decisions.networks, model.cell_marker]
+        arrays["decision_reference"] = model.decisions.reference
+    else:
+        networks[0] = _with_inputs(model.panel_network, panel_features.FEATURES_OF_FORMAT_1)
+        arrays["panel_reference"] = model.panel_reference[::2]
+    for number, network in enumerate(networks):
         for layer, (weight, bias) in enumerate(zip(network.weights, network.biases)):
             arrays |= {f"weight_{number}_{layer}": weight, f"bias_{number}_{layer}": bias}
     manifest = {
         "format": "pcaudit model",
-        "format_version": FORMAT_VERSION,
-        "layers": [len(network.weights) for network in networks.values()],
-        "networks": [[*key, list(networks).index(id(value))] for key, value in model.classifier.networks.items()],
+        "format_version": model.version,
+        "layers": [
+            len(network.weights) for network in networks
+        ],  # the panel's, the matrices', the decision's three, the cells'
+        "networks": [[*key, numbers[id(network)]] for key, network in model.classifier.networks.items()],
         "about": model.about,
     }
     with zipfile.ZipFile(file, "w") as archive:
@@ -84,8 +118,10 @@ def _shipped() -> Model:
 def _parse(data: bytes) -> Model:
     archive = open_zip(data)
     manifest = json.loads(member_bytes(archive, "manifest.json"))
-    if (version := manifest["format_version"]) != FORMAT_VERSION:
-        raise InputError(f"the model has format {version!r}, and this pcaudit reads {FORMAT_VERSION}; upgrade pcaudit")
+    if (version := manifest["format_version"]) not in (1, FORMAT_VERSION):
+        raise InputError(
+            f"the model has format {version!r}, and this pcaudit reads up to {FORMAT_VERSION}; upgrade pcaudit"
+        )
 
     def array(name: str, *shape: int) -> Array:
         values = load_array(member_bytes(archive, f"{name}.npy"))
@@ -103,19 +139,41 @@ def _parse(data: bytes) -> Model:
             raise ValueError("a network has no layers")
         return Network(tuple(weights), tuple(biases))
 
-    shared = {
-        number: network(number, len(feature_names()), len(ATTACKS)) for number in range(1, len(manifest["layers"]))
-    }
+    numbers = {number for _, _, number in manifest["networks"]}
+    shared = {number: network(number, len(feature_names()), len(ATTACKS)) for number in numbers}
     classifier = Classifier({(family, size): shared[number] for family, size, number in manifest["networks"]})
     if set(classifier.networks) != {(family, size) for family in FAMILIES for size in classifier.sizes}:
         raise ValueError("a network is missing")
     power = {str(size): [float(share) for share in manifest["about"]["power"][str(size)]] for size in classifier.sizes}
+    if version == 1:
+        # It knows neither the later features, which get no weight, nor the last stratum, which gets equal halves.
+        panel_network = _with_inputs(network(0, panel_features.FEATURES_OF_FORMAT_1, 1), panel_features.FEATURES)
+        panel_reference = array("panel_reference", prod(pooling.SHAPE[:-1]), len(LEVELS)).repeat(2, axis=0)
+        decisions = cell_network = None
+    else:
+        panel_network = network(0, panel_features.FEATURES, 1)
+        panel_reference = array("panel_reference", prod(pooling.SHAPE), len(LEVELS))
+        stages = enumerate(zip(decision.FEATURES, decision.OUTPUTS), len(numbers) + 1)
+        cell_network = network(len(manifest["layers"]) - 1, cells.FEATURES, 1)
+        decisions = decision.DecisionModel(
+            classifier=classifier,
+            networks=tuple(network(number, width, outputs) for number, (width, outputs) in stages),
+            reference=array("decision_reference", prod(decision.SHAPE), len(LEVELS)),
+        )
     return Model(
-        classifier,
-        array("reference", len(METHODS), len(classifier.sizes), prod(strata.SHAPE), len(LEVELS)),
-        network(0, pooling.FEATURES, 1),
-        array("panel_reference", prod(pooling.SHAPE), len(LEVELS)),
-        np.sort(array("archive", -1)),
-        manifest["about"] | {"power": power},
-        hashlib.sha256(data).hexdigest(),
+        classifier=classifier,
+        reference=array("reference", len(METHODS), len(classifier.sizes), prod(strata.SHAPE), len(LEVELS)),
+        panel_network=panel_network,
+        panel_reference=panel_reference,
+        archive=np.sort(array("archive", -1)),
+        about=manifest["about"] | {"power": power},
+        cell_network=cell_network,
+        decisions=decisions,
+        sha256=hashlib.sha256(data).hexdigest(),
     )
+
+
+def _with_inputs(network: Network, count: int) -> Network:
+    """The network with its last inputs cut off, or with further ones that have no effect."""
+    first = network.weights[0][:, :count]
+    return Network((np.pad(first, ((0, 0), (0, count - first.shape[1]))), *network.weights[1:]), network.biases)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pcaudit.core.stacks import Array
+from pcaudit.detectors.strata import ScaleKind
 from pcaudit.detectors.view import View
 
 
@@ -41,7 +42,7 @@ def row_ratio(view: View) -> RowRatio:
     spread = np.abs(view.triads).mean(axis=(0, 1))
     chance = np.clip(np.maximum(rate, width / (2 * spread + width)), 1e-12, 1 - 1e-12)
     # Where answers come in a few grades, some pairs match far more easily than the average one.
-    graded = (view.scale.step > 0) | (view.kind == 2)
+    graded = (view.scale.step > 0) | (view.kind == ScaleKind.DERIVED)
     chance = np.where(graded, np.maximum(chance**0.75, 0.25), chance)
     return RowRatio(matches, pair, columns, np.minimum(len(p) * _binomial_tail(columns, view.n - 2, chance), 1))
 

@@ -1,5 +1,6 @@
 """Which honest matrices a matrix is compared with: same size, kind of scale, band of CI, and blanks or none."""
 
+from enum import IntEnum
 from functools import cache
 
 import numpy as np
@@ -7,22 +8,33 @@ import numpy as np
 from pcaudit.core.scales import Scale
 from pcaudit.core.stacks import Array, upper
 
-KINDS = ("free", "decimals", "derived", "saaty", "odd", "capped")
+
+class ScaleKind(IntEnum):
+    FREE = 0
+    DECIMALS = 1
+    DERIVED = 2
+    SAATY = 3
+    ODD = 4
+    CAPPED = 5
+
+
 CI_EDGES = np.array([0.1, 0.2, 0.4])
-SHAPE = (2, len(KINDS), len(CI_EDGES) + 1)
+SHAPE = (2, len(ScaleKind), len(CI_EDGES) + 1)
 
 
 def scale_kind(stack: Array, scale: Scale) -> Array:
-    """The index in KINDS of each matrix.
+    """The ScaleKind of each matrix.
 
     `derived` values look free but come from a few grades: a group's geometric mean, or a verbal scale. Exact
     triads are common among them, and must not be taken for the row algorithm's trace.
     """
-    kind = np.where(scale.step == 2, 4, np.where(scale.top <= 5, 5, 3))
+    kind = np.select([scale.step == 2, scale.top <= 5], [ScaleKind.ODD, ScaleKind.CAPPED], ScaleKind.SAATY)
     continuous = np.flatnonzero(scale.step == 0)
     decimals = scale.decimals[continuous]
     derived = _is_derived(np.abs(np.log(upper(stack[continuous]))), decimals, scale.top[continuous])
-    kind[continuous] = np.where((decimals > 0) & (decimals <= 2), 1, 2 * derived)
+    kind[continuous] = np.select(
+        [(decimals > 0) & (decimals <= 2), derived], [ScaleKind.DECIMALS, ScaleKind.DERIVED], ScaleKind.FREE
+    )
     return kind
 
 

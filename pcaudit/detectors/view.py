@@ -32,6 +32,15 @@ class Measured:
     def __getitem__(self, part: slice) -> "Measured":
         return Measured(**{name: value if name == "method" else value[part] for name, value in vars(self).items()})
 
+    def changed_to(self, stack: Array) -> "Measured":
+        """The same for a stack that differs in a few matrices."""
+        some = np.flatnonzero((np.nan_to_num(stack) != np.nan_to_num(self.stack)).any(axis=(1, 2)))
+        fields = {name: value.copy() for name, value in vars(self).items() if name != "method"}
+        fresh = measure(stack[some], self.method)
+        for name, values in fields.items():
+            values[some] = getattr(fresh, name)
+        return Measured(method=self.method, **fields)
+
 
 def measure(stack: Array, method: str) -> Measured:
     n = stack.shape[-1]

@@ -1,5 +1,6 @@
 """Read files, folders and standard input into validated records, and keep account of how."""
 
+import io
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
@@ -10,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from pcaudit.core.errors import InputError
-from pcaudit.core.inputs import Input, Kind, Options
+from pcaudit.core.inputs import Held, Input, Kind, Options
 from pcaudit.core.record import Record, judgment_text
 from pcaudit.readers.containers.files import read_file, tables_of
 from pcaudit.readers.containers.table import Table
@@ -45,10 +46,13 @@ class Reading:
         return [source.error for source in self.inputs if source.error]
 
     def __iter__(self) -> Iterator[list[Record]]:
-        files = [File(source) for source in self._sources()]
-        if len(self.paths) > 1 or any(Path(path).is_dir() for path in self.paths):
-            name_files([file for file in files if ".jsonl" not in Path(file.source.name).suffixes])
+        files = _named(list(self._sources()), several=len(self.paths) > 1 or any(Path(p).is_dir() for p in self.paths))
         return self.read((file, _contents(file.source)) for file in files)
+
+    def read_held(self, held: Sequence[Held]) -> Iterator[list[Record]]:
+        """Just as if these were the paths."""
+        files = _named([Input(one.name, self.options) for one in held], several=len(held) > 1)
+        return self.read((file, read_file(io.BytesIO(one.data), file.source)) for file, one in zip(files, held))
 
     def read(self, contents: Iterable[tuple[File, Iterable[Record | Find]]]) -> Iterator[list[Record]]:
         """Finds are held, so that roles can compare the files. Records and arrays stand for themselves, and stream."""
@@ -131,6 +135,13 @@ class Reading:
     def _finish(self, source: Input) -> None:
         self.inputs.append(source)
         self.done(source)
+
+
+def _named(sources: list[Input], several: bool) -> list[File]:
+    files = [File(source) for source in sources]
+    if several:
+        name_files([file for file in files if ".jsonl" not in Path(file.source.name).suffixes])
+    return files
 
 
 def draft_for(data: bytes, source: Input) -> dict[str, Any]:

@@ -6,32 +6,41 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from pcaudit.audit.gate import Decision
+from pcaudit.audit.gate import Ruling
 from pcaudit.audit.matrices import Result
-from pcaudit.audit.report import Report
+from pcaudit.audit.report import Report, described
+from pcaudit.audit.rules import matrix_flaws
+from pcaudit.audit.worst_answers import WorstAnswer, worst_answers
 from pcaudit.reports.text import inert
+from pcaudit.reports.words.screening import worst_answer
 
 _COLUMNS = ("id", "expert", "question", "alternatives", "weights", "ci", "cr", "gci", "isld", "koczkodaj", "p_value",
             "verdict", "reason", "promoted", "over", "attack", "cells", "notes")  # fmt: skip
 
 
-def as_json(report: Report, decision: Decision | None) -> Iterator[str]:
-    yield json.dumps(report.to_dict() | ({"check": decision.to_dict()} if decision else {}), indent=1) + "\n"
+def as_json(report: Report, ruling: Ruling | None) -> Iterator[str]:
+    yield json.dumps(report.to_dict() | ({"check": ruling.to_dict()} if ruling else {}), indent=1) + "\n"
 
 
 def as_jsonl(chunks: Iterable[Sequence[Result]]) -> Iterator[str]:
     for results in chunks:
-        yield "".join([json.dumps(result.to_dict(), check_circular=False) + "\n" for result in results])
+        yield "".join([json.dumps(data, check_circular=False) + "\n" for data in _described(results)])
 
 
 def as_csv(chunks: Iterable[Sequence[Result]]) -> Iterator[str]:
     yield csv_text([_COLUMNS])
     for results in chunks:
-        yield csv_text(map(_row, results))
+        yield csv_text(map(_row, _described(results), results))
 
 
-def _row(result: Result) -> list[Any]:
-    data = result.to_dict()
+def _described(results: Sequence[Result]) -> list[dict[str, Any]]:
+    return described(results, matrix_flaws([result.record for result in results]), worst_answers(results))
+
+
+def _row(data: dict[str, Any], result: Result) -> list[Any]:
+    data["notes"] += [f"{entry['kind']}: {entry['text']}" for entry in data["screening"]]
+    if data["worst_answer"]:
+        data["notes"].append(worst_answer(result, WorstAnswer(**data["worst_answer"])))
     if suspect := data["suspect"]:
         data |= suspect | {"cells": [" over ".join(cell) for cell in suspect["cells"]]}
     return ["; ".join(map(str, value)) if isinstance(value, list) else value for value in map(data.get, _COLUMNS)]

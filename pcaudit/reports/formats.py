@@ -3,18 +3,21 @@
 from collections.abc import Iterator
 from importlib import import_module
 
-from pcaudit.audit.gate import Decision
+from pcaudit.audit.gate import Ruling
 from pcaudit.audit.report import Report
 from pcaudit.reports import data
 
 EXTENSIONS = {".txt": "table", ".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv", ".md": "markdown",
               ".markdown": "markdown", ".xml": "junit", ".html": "html", ".htm": "html"}  # fmt: skip
 FORMATS = tuple(dict.fromkeys(EXTENSIONS.values()))
+WHOLE_TABLE = "whole table"  # with nothing folded away
 STREAMED = {"jsonl": data.as_jsonl, "csv": data.as_csv}
 
 
-def render(name: str, report: Report, decision: Decision | None = None) -> Iterator[str]:
+def render(name: str, report: Report, ruling: Ruling | None = None) -> Iterator[str]:
     if name in STREAMED:
         return STREAMED[name]([report.results])
+    if name == WHOLE_TABLE:
+        return import_module("pcaudit.reports.table").render(report, ruling, whole=True)
     write = data.as_json if name == "json" else import_module(f"pcaudit.reports.{name}").render
-    return write(report, decision)
+    return write(report, ruling)

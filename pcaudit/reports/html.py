@@ -1,17 +1,26 @@
 """The audit as one self-contained page, for a reader who has never heard of a p-value."""
 
+import base64
+import hashlib
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
-from pcaudit.audit.gate import Decision, Policy, fingerprint, judge
+from pcaudit.audit.gate import Ruling, fingerprint
 from pcaudit.audit.report import Report
-from pcaudit.core.record import judgment_text, listed
-from pcaudit.reports import words
+from pcaudit.core.inputs import Kind
+from pcaudit.core.record import counted, judgment_text, listed
+from pcaudit.reports import charts
+from pcaudit.reports.outline import Outline
 from pcaudit.reports.text import inert
+from pcaudit.reports.words import basics, decisions, findings, panels, run, screening
+
+PAGE = Path(__file__).with_name("page")
+_IN_FULL = 10  # decisions
 
 
 def _inert(value: Any) -> Any:
@@ -25,31 +34,51 @@ def _misses(report: Report) -> list[tuple[int, str]]:
     return [(n, f"{1 - power[str(n)][1]:.0%} to {1 - power[str(n)][0]:.0%}") for n in sizes if str(n) in power]
 
 
-def render(report: Report, decision: Decision | None) -> Iterator[str]:
+@cache
+def _environment() -> Environment:
     environment = Environment(
-        loader=FileSystemLoader(Path(__file__).with_name("page")),
+        loader=FileSystemLoader(PAGE),
         autoescape=True,
         undefined=StrictUndefined,
         finalize=_inert,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    whole_run = judge(report, Policy(report.settings.level))
-    panels = words.by_concern(report.panels)
-    yield environment.get_template("report.html").render(
+    environment.filters["percent"] = lambda share: "-" if share is None else f"{share:.1%}"
+    environment.filters["sentence"] = screening.sentence
+    words = {"decisions": decisions, "findings": findings, "panels": panels, "run": run, "screening": screening}
+    environment.globals.update(words, basics=basics, charts=charts, fingerprint=fingerprint)
+    environment.globals.update(judgment=judgment_text, listed=listed, counted=counted)
+    return environment
+
+
+def render(report: Report, ruling: Ruling | None) -> Iterator[str]:
+    outline = Outline(report)
+    page = _environment().get_template("report.html")
+    yield page.render(
         report=report,
+        outline=outline,
         summary=report.summary,
-        decision=decision,
-        beyond_chance=bool(whole_run.failures),
-        panels=panels,
-        swayed=[panel for panel in panels if panel.swayed],
-        copied=[panel for panel in panels if not all(c.chance_explains for c in panel.duplicate_evidence)],
+        ruling=ruling,
+        in_full=outline.decisions[:_IN_FULL],
+        swayed=[panel for panel in outline.panels if panel.swayed],
+        copied=[panel for panel in outline.panels if not all(c.chance_explains for c in panel.duplicate_evidence)],
         experts=len({result.record.expert for result in report.results} - {None}),
         questions=len({result.record.question for result in report.results} - {None}),
-        remarks=list(words.left_aside(report)),
+        unread=len(report.errors) + report.summary["invalid"] + len(report.entries(Kind.UNREAD)),
+        remarks=list(run.left_aside(report)),
         misses=_misses(report),
-        words=words,
-        judgment=judgment_text,
-        listed=listed,
-        fingerprint=fingerprint,
     )
+
+
+def policy() -> str:
+    """The page's content security policy for a server to send: only its own script runs."""
+    script = _environment().get_template("report.js").render().encode()
+    digest = base64.b64encode(hashlib.sha256(script).digest()).decode()
+    return f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'; base-uri 'none'"
+
+
+def framed(report: Report) -> str:
+    """For a notebook: in a frame, so that the two pages' styles and scripts stay apart."""
+    page, style = escape("".join(render(report, None))), "width: 100%; height: 44rem; border: 1px solid #d5d9de"
+    return f'<iframe title="pcaudit report" sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'

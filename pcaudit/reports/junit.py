@@ -1,19 +1,23 @@
-"""The audit as JUnit XML: a test case for each panel and matrix. Under a gate, only its reasons are failures."""
+"""The audit as JUnit XML: a test case for each decision, panel and matrix. Under a gate, only its reasons fail."""
 
 from collections import Counter
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-from pcaudit.audit.gate import Decision
+from pcaudit.audit.decisions import Decision
+from pcaudit.audit.gate import Ruling
 from pcaudit.audit.matrices import Result
 from pcaudit.audit.panels import Panel
 from pcaudit.audit.report import Report
 from pcaudit.audit.settings import INVALID, NOT_ASSESSED
-from pcaudit.reports import words
+from pcaudit.reports.outline import Outline
 from pcaudit.reports.text import inert
+from pcaudit.reports.words import decisions, panels, run, screening
+from pcaudit.reports.words.basics import p_text, title
+from pcaudit.reports.words.findings import Finding
 
 
-def render(report: Report, decision: Decision | None) -> Iterator[str]:
+def render(report: Report, ruling: Ruling | None) -> Iterator[str]:
     root = ElementTree.Element("testsuites")
     suite = ElementTree.SubElement(root, "testsuite", name="pcaudit")
 
@@ -29,23 +33,29 @@ def render(report: Report, decision: Decision | None) -> Iterator[str]:
         attributes = {} if tag == "system-out" else {"message": inert(message)}
         ElementTree.SubElement(element, tag, attributes).text = inert(message)
 
-    failed = {id(item.subject): words.failure(item, decision) for item in decision.failures[::-1]} if decision else {}
-    subjects: list[Result | Panel] = [*report.panels, *report.results]
+    outline = Outline(report)
+    failed = {id(item.subject): run.failure(item, ruling) for item in ruling.failures[::-1]} if ruling else {}
+    subjects: list[Decision | Panel | Result] = [*report.decisions, *report.panels, *report.results]
+    worst = {id(result): text for result, text in outline.inconsistent}
     for subject in subjects:
-        if isinstance(subject, Panel):
-            group, name, text = "panels", words.title(subject), words.push(subject)
-        else:
-            group, name = "matrices", f"{words.title(subject)} [{subject.record.id}]"
-            text = words.finding(subject.suspect) if subject.suspect else "No evidence, which does not mean honest."
+        group, name, text = _described(subject)
         if id(subject) in failed:
             case(group, name, "failure", failed[id(subject)])
         elif subject.verdict in (INVALID, NOT_ASSESSED):
             case(group, name, "error" if subject.verdict == INVALID else "skipped", subject.reason or "")
         else:
-            tag = "failure" if subject.suspect and not decision else "system-out"
-            case(group, name, tag, f"{text} (p = {words.p_text(subject.p_value)})")
+            stands = subject.suspect and (isinstance(subject, Decision) or not outline.is_chance(subject))
+            text = f"{text} (p = {p_text(subject.p_value)}) {worst.get(id(subject), '')}".strip()
+            case(group, name, "failure" if stands and not ruling else "system-out", text)
+    for remark in report.screening:
+        if id(remark) in failed:
+            case("screening", f"{remark.kind}: {title(remark)}", "failure", failed[id(remark)])
+        elif remark.decides or remark.flaw.stands_out:
+            case("screening", f"{remark.kind}: {title(remark)}", "system-out", screening.sentence(remark))
+    if report.screening:
+        case("screening", "Screening by kind", "system-out", "; ".join(screening.by_kind(report.screening)))
     told = {result.reason for result in report.results}
-    for number, error in enumerate(decision.errors if decision else report.errors, 1):
+    for number, error in enumerate(ruling.errors if ruling else report.errors, 1):
         if error not in told:
             case("inputs", f"input {number}", "error", error)
     for attribute, tag in (("tests", "."), ("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
@@ -53,3 +63,13 @@ def render(report: Report, decision: Decision | None) -> Iterator[str]:
             element.set(attribute, str(len(suite.findall(f"testcase/{tag}"))))
     ElementTree.indent(root)
     yield f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
+
+
+def _described(subject: Decision | Panel | Result) -> tuple[str, str, str]:
+    """The class, the name and the text of its test case."""
+    if isinstance(subject, Decision):
+        return "decisions", title(subject), " ".join(decisions.opening(subject))
+    if isinstance(subject, Panel):
+        return "panels", title(subject), panels.push(subject)
+    text = Finding(subject).claim if subject.suspect else "No evidence, which does not mean honest."
+    return "matrices", f"{title(subject)} [{subject.record.id}]", text

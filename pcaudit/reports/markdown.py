@@ -2,12 +2,17 @@
 
 import html
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
-from pcaudit.audit.gate import Decision
+from pcaudit.audit.decisions import Decision
+from pcaudit.audit.gate import Ruling
+from pcaudit.audit.matrices import Result
 from pcaudit.audit.report import Report
-from pcaudit.reports import words
+from pcaudit.reports.outline import Outline
 from pcaudit.reports.text import inert
+from pcaudit.reports.words import decisions, panels, run, screening
+from pcaudit.reports.words.basics import CAUTION, GLOSSARY, p_text, shortened, title
+from pcaudit.reports.words.findings import Finding
 
 _MOST = 25  # comments and job summaries have a size limit
 
@@ -19,26 +24,58 @@ def escaped(text: str) -> str:
 
 
 def _bullets(lines: Iterable[str | None]) -> str:
-    return "".join(f"- {escaped(line)}\n" for line in words.shortened(list(filter(None, lines)), _MOST)) + "\n"
+    return "".join(f"- {escaped(line)}\n" for line in shortened(list(filter(None, lines)), _MOST)) + "\n"
 
 
-def render(report: Report, decision: Decision | None) -> Iterator[str]:
+def render(report: Report, ruling: Ruling | None) -> Iterator[str]:
+    outline = Outline(report)
     yield "## Audit of pairwise comparisons\n\n"
-    if decision:
-        yield f"**{escaped(words.outcome(decision))}**\n\n{_bullets(words.reasons(decision))}"
-    yield f"{escaped(words.headline(report))}\n\n"
-    for panel in words.by_concern(report.panels)[:_MOST]:
-        yield f"### {escaped(words.title(panel))}: {panel.verdict} (p = {words.p_text(panel.p_value)})\n\n"
-        yield _bullets([words.standing(panel), words.push(panel), words.dependence(panel), *words.circumstances(panel)])
-    if report.findings:
-        yield "### Findings\n\n| Matrix | p | Evidence | Suspect cells |\n|---|---|---|---|\n"
-    for result in report.findings[:_MOST]:
-        assert result.suspect
-        cells = "; ".join(words.cells(result.suspect))
-        row = (words.title(result), words.p_text(result.p_value), words.finding(result.suspect), cells)
-        yield f"| {' | '.join(map(escaped, row))} |\n"
-    if max(len(report.findings), len(report.panels)) > _MOST:
-        yield f"\nOnly the first {_MOST} panels and findings are shown; the HTML report has all.\n"
-    if remarks := list(words.left_aside(report)):
-        yield f"\n### Left aside or repaired\n\n{_bullets(remarks)}"
-    yield f"\n{escaped(words.method(report))}\n\n> {words.CAUTION}\n"
+    if ruling:
+        yield f"**{escaped(run.outcome(ruling))}**\n\n{_bullets(run.reasons(ruling))}"
+    for decision in outline.decisions[:_MOST]:
+        yield from _decision(decision)
+    if outline.headlines:
+        yield _bullets(map(screening.headline, outline.headlines))
+    yield f"{escaped(outline.chance_note or run.headline(report))}\n\n"
+    for panel in outline.panels[:_MOST]:
+        yield f"### {escaped(title(panel))}: {outline.verdict(panel)} (p = {p_text(panel.p_value)})\n\n"
+        yield _bullets([panels.standing(panel)] if outline.is_chance(panel) else panels.sentences(panel))
+    if outline.findings:
+        rows = [_finding(result) for result in outline.findings[:_MOST]]
+        yield "### Findings\n\n" + _table(
+            ["Matrix", "p", "Evidence", "Suspect cells", "Ask", "Innocent explanations"], rows
+        )
+    if max(len(outline.findings), len(report.panels), len(report.decisions)) > _MOST:
+        yield f"Only the first {_MOST} decisions, panels and findings are shown; the HTML report has all.\n\n"
+    if report.screening or outline.inconsistent:
+        yield f"### Screening\n\n{screening.NO_ACCUSATION}\n\n"
+        yield _bullets([*screening.by_kind(report.screening), *map(screening.sentence, outline.notable)])
+        yield _bullets(f"{title(result)}: {text}" for result, text in outline.inconsistent)
+    if remarks := list(run.left_aside(report)):
+        yield f"### Left aside or repaired\n\n{_bullets(remarks)}"
+    yield f"{escaped(' '.join([*GLOSSARY, run.method(report)]))}\n\n> {CAUTION}\n"
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    head, *body = (f"| {' | '.join(map(escaped, row))} |\n" for row in (headings, *rows))
+    return head + "|---" * len(headings) + "|\n" + "".join(body) + "\n"
+
+
+def _decision(decision: Decision) -> Iterator[str]:
+    yield f"### {escaped(title(decision))}: {decisions.status(decision)}\n\n"
+    yield _bullets([*decisions.opening(decision), *decisions.asks(decision), decisions.leanings(decision)])
+    if decision.weights:
+        rows = [(name, f"{decision.weights[name]:.1%}") for name in decisions.ranked(decision)[:_MOST]]
+        yield _table(["Ranking", "Weight"], rows)
+    if decision.supply:
+        yield "For a result, save these lines in a file and give it to --decision:\n\n"
+        yield "".join(f"    {inert(line)}\n" for line in decision.supply.splitlines()) + "\n"
+    if decision.notes:
+        yield _bullets(f"Note: {note}." for note in decision.notes)
+
+
+def _finding(result: Result) -> list[str]:
+    finding = Finding(result)
+    cells = [*(f"{row[0]}: {', '.join(row[1:])}" for row in finding.rows), *finding.cells()]
+    claim = finding.claim + (f" This rests on a guess: {finding.guess}." if finding.guess else "")
+    return [title(result), p_text(result.p_value), claim, "; ".join(cells), finding.question, finding.innocent]

@@ -9,14 +9,21 @@ from pcaudit.reports.text import columns, wrapped
 
 Figures = list[dict[str, Any]]
 _HEADINGS = {"false_alarms_5": "FA 5%", "power_5": "power 5%", "false_alarms_1": "FA 1%", "power_1": "power 1%",
-             "auc": "AUC", "naming": "named", "changes_honest": "changes an honest winner",
+             "auc": "AUC", "naming": "named", "first_suspect": "1st", "changes_honest": "changes an honest winner",
              "restores": "restores the true winner"}  # fmt: skip
-_TITLES = {"pcaudit": "pcaudit: the classifier, which includes the row-ratio evidence",
+_TITLES = {"decision": "The decision test (1st: the first suspect was bribed)",
+           "decision_gate": "The gate, with one decision as a run",
+           "decision_robust": "The robust aggregation of decisions",
+           "decision_distant_expert": "Baseline, set on these honest decisions: the most distant expert",
+           "decision_worst_p_value": "Baseline, set on these honest decisions: the worst single p-value",
+           "decision_margin": "Baseline, set on these honest decisions: the margin alone",
+           "pcaudit": "pcaudit: the classifier, which includes the row-ratio evidence",
            "row_ratio": "The row-ratio test alone", "cr_rule": "Baseline: CR above 0.1",
            "literal_row_ratio": "Baseline: literal row-ratio test", "isolation_forest": "Baseline: Isolation Forest",
            "panel": "The panel test", "gate": "The gate, with one panel as a run",
            "robust_aggregation": "The robust aggregation"}  # fmt: skip
-_BRIEF = ("cr_rule", "literal_row_ratio", "isolation_forest", "row_ratio")
+_BRIEF = ("cr_rule", "literal_row_ratio", "isolation_forest", "row_ratio", "decision_distant_expert",
+          "decision_worst_p_value", "decision_margin")  # fmt: skip
 
 
 def as_table(figures: Figures) -> Iterator[str]:
@@ -28,7 +35,11 @@ def as_table(figures: Figures) -> Iterator[str]:
         rows: dict[str, dict[str, str]] = {}
         for f in figures:
             if f["detector"] == detector and (detector not in _BRIEF or f["by"] in ("all", "attack")):
-                name = f["group"] if f["by"] in ("all", "attack", "consistency") else f"{f['by']} {f['group']}"
+                name = (
+                    f["group"]
+                    if f["by"] in ("all", "attack", "consistency", "shape", "margin")
+                    else f"{f['by']} {f['group']}"
+                )
                 half = 100 * max(f["high"] - f["value"], f["value"] - f["low"])
                 rows.setdefault(name, {})[f["measure"]] = f"{100 * f['value']:.1f}+-{half:.{1 if half < 0.95 else 0}f}"
         if measures := [name for name in _HEADINGS if any(name in row for row in rows.values())]:

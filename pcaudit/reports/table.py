@@ -1,62 +1,192 @@
-"""The audit for a terminal: 80 columns, no colour, the summary first."""
+"""The audit for a terminal: 80 columns, no colour, the decision first, and the unremarkable folded away."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
-from pcaudit.audit.gate import Decision
+from pcaudit.audit.decisions import Decision
+from pcaudit.audit.gate import Ruling
+from pcaudit.audit.matrices import Result
 from pcaudit.audit.report import Report
-from pcaudit.reports import words
-from pcaudit.reports.text import columns, wrapped
+from pcaudit.core.record import counted
+from pcaudit.reports.outline import Outline
+from pcaudit.reports.text import columns, inert, short_names, wrapped
+from pcaudit.reports.words import basics, decisions, panels, run, screening
+from pcaudit.reports.words.basics import number, p_text, shortened, title
+from pcaudit.reports.words.findings import Finding, favourite
 
-_MOST = 25
-
-
-def render(report: Report, decision: Decision | None) -> Iterator[str]:
-    if decision:
-        yield from brief(report, decision)
-    else:
-        yield wrapped(words.headline(report))
-    for panel in words.by_concern(report.panels)[:_MOST]:
-        yield "\n" + wrapped(f"{words.title(panel)}: {panel.verdict}{_p(panel.p_value)}")
-        lines = (words.standing(panel), words.push(panel), words.dependence(panel), *words.circumstances(panel))
-        yield from (wrapped(line, "  ", 4) for line in lines if line)
-    yield _more(len(report.panels), "panels")
-
-    if report.findings:
-        yield "\nFindings, strongest first\n"
-    for place, result in enumerate(report.findings[:_MOST], 1):
-        assert result.suspect
-        yield wrapped(words.title(result) + _p(result.p_value), f"{place:>2}. ")
-        yield wrapped(words.finding(result.suspect), "    ")
-        yield from (wrapped(line, "    - ") for line in words.shortened(list(words.cells(result.suspect)), 8))
-        yield wrapped(words.estimate(result), "    ")
-    yield _more(len(report.findings), "findings")
-
-    if len(report.results) <= 40:
-        rows = [("Matrix", "Favours", "CR", "p", "Verdict")]
-        for r in report.results:
-            rows.append((words.title(r), words.favourite(r), words.number(r.cr), words.p_text(r.p_value), r.verdict))
-        yield "\n"
-        yield from columns(rows, "<<>><")
-    else:
-        yield "\nFor every matrix, use --format csv or html.\n"
-    if remarks := list(words.left_aside(report)):
-        yield "\n"
-        yield from (wrapped(line, "- ") for line in words.shortened(remarks, _MOST))
-    yield "\n" + wrapped(words.method(report)) + wrapped(words.CAUTION)
+_SMALL_RUN = 40  # matrices
 
 
-def brief(report: Report, decision: Decision) -> Iterator[str]:
+class Room(NamedTuple):
+    """How many of each thing are shown."""
+
+    in_full: int
+    rows: int
+    lines: int
+
+
+_FOLDED, _SMALL, _ALL = Room(in_full=2, rows=6, lines=3), Room(in_full=5, rows=_SMALL_RUN, lines=10), Room(*[10**9] * 3)
+
+
+def render(report: Report, ruling: Ruling | None, whole: bool = False) -> Iterator[str]:
+    outline = Outline(report)
+    small = len(report.results) <= _SMALL_RUN and not outline.has_result
+    room = _ALL if whole else _SMALL if small else _FOLDED
+    if ruling:
+        yield from brief(report, ruling)
+    elif not outline.has_result:
+        yield wrapped(run.headline(report))
+    sections = (
+        _decisions(outline, room),
+        _questions(outline, room),
+        _findings(outline, room),
+        _screening(outline, room),
+        _matrices(outline) if whole or small else (),
+        _bullets(run.left_aside(report), max(room.lines, 8)),
+        _closing(report, whole),
+    )
+    texts = filter(None, map("".join, sections))
+    yield ("\n" if ruling or not outline.has_result else "") + "\n".join(texts)
+
+
+def brief(report: Report, ruling: Ruling) -> Iterator[str]:
     """What the gate prints."""
-    yield wrapped(words.outcome(decision))
-    yield from (wrapped(line, "- ") for line in words.shortened(words.reasons(decision), 4))
-    notes = [f"{words.title(p)}: {note}." for p in words.by_concern(report.panels) for note in p.group.notes]
-    yield from (wrapped(line, "Note: ") for line in words.shortened(notes, 3))
-    yield wrapped(words.headline(report))
+    outline = Outline(report)
+    yield wrapped(run.outcome(ruling))
+    yield from (wrapped(line, "- ") for line in shortened(run.reasons(ruling), 4))
+    yield from (wrapped(decisions.standing(one)) for one in outline.decisions if len(outline.decisions) == 1)
+    failed = {id(failure.subject) for failure in ruling.failures}
+    notes = [screening.headline(remark) for remark in outline.headlines if id(remark) not in failed]
+    notes += [f"{title(panel)}: {note}." for panel in outline.panels for note in panel.group.notes]
+    yield from (wrapped(line, "Note: ") for line in shortened(notes, 3))
+    yield wrapped(("Single sets of answers: " if outline.has_result else "") + run.headline(report))
+
+
+def _bullets(lines: Iterable[str], most: int, indent: str = "") -> Iterator[str]:
+    lines = list(lines)
+    yield from (wrapped(line, f"{indent}- ") for line in lines[:most])
+    yield _more(lines, most, indent)
+
+
+def _more(items: Sequence[object], shown: int, indent: str = "  ") -> str:
+    return f"{indent}... and {len(items) - shown:,} more\n" if len(items) > shown else ""
+
+
+def _decisions(outline: Outline, room: Room) -> Iterator[str]:
+    found = outline.decisions
+    in_full = found if len(found) <= room.in_full else [one for one in found[: room.in_full] if one.suspect]
+    if len(in_full) < len(found):
+        tested, level = sum(one.p_value is not None for one in found), outline.report.settings.level
+        suspicious = f"{sum(bool(one.suspect) for one in found):,} of {counted(tested, 'tested decision')} suspicious"
+        yield wrapped(f"{suspicious}; chance gives up to about {tested * level:.2g}.")
+        rows = [
+            (title(one), one.winner or "-", number(one.margin), p_text(one.p_value), one.verdict)
+            for one in found[: 2 * room.rows]
+        ]
+        yield from columns([("", "Winner", "Margin", "p", "Verdict"), *rows], "<<>><", "  ")
+        yield _more(found, len(rows)) + "\n" * bool(in_full)
+    yield "\n".join("".join(_decision(one, room)) for one in in_full)
+    yield from _bullets(map(screening.headline, outline.headlines), room.lines)
+
+
+def _decision(decision: Decision, room: Room) -> Iterator[str]:
+    yield wrapped(f"{title(decision)}, {decisions.size(decision)}: {decisions.status(decision)}", indent=4)
+    yield from (wrapped(line, "  ", 4) for line in decisions.opening(decision))
+    if decision.supply:
+        yield "  For a result, save these lines in a file and give it to --decision:\n"
+        yield from (f"    {inert(line)}\n" for line in decision.supply.splitlines())
+    if decision.weights and decision.stability:
+        rest, names = decision.without_suspects, decisions.ranked(decision)
+        shares = {"Weight": decision.weights} | ({"Without suspects": rest.weights} if rest else {})
+        rows = [[name, *(f"{column[name]:.1%}" for column in shares.values())] for name in names[: room.rows]]
+        yield "\n"
+        yield from columns([["", *shares], *rows], "<" + ">" * len(shares), "  ")
+        yield _more(names, room.rows)
+    lines = [*decisions.asks(decision, room.lines), decisions.leanings(decision)]
+    lines += [f"Note: {note}." for note in decision.notes]
+    if room is _ALL:
+        flips = (one for one in decision.sensitivity if one.flips_at is not None)
+        lines += [
+            f"{one.criterion} weighs {one.weight:.1%}; at {one.flips_at:.1%}, {one.to} draws level." for one in flips
+        ]
+    yield "\n" * any(lines)
+    yield from (wrapped(line, "  ", 4) for line in lines if line)
+
+
+def _questions(outline: Outline, room: Room) -> Iterator[str]:
+    found = outline.panels
+    if room is _ALL or (not outline.has_result and len(found) <= room.in_full):
+        in_full = found
+    else:
+        in_decision = any(decision.suspect for decision in outline.decisions)
+        in_full = [] if in_decision else outline.pushed[: room.in_full]
+    for panel in in_full:
+        yield "\n" * (panel is not found[0])
+        yield wrapped(f"{title(panel)}: {outline.verdict(panel)}{_p(panel.p_value)}")
+        yield from (wrapped(line, "  ", 4) for line in panels.sentences(panel))
+    if rest := found[len(in_full) :]:
+        yield "\nOther questions, worst first\n" if in_full else "Questions, worst first\n"
+        rows = [(title(p), "tie" if p.tied else p.winner, p_text(p.p_value), outline.verdict(p)) for p in rest]
+        yield from columns([("", "Favours", "p", "Verdict"), *rows[: room.rows]], "<<><", "  ")
+        yield _more(rest, room.rows)
+        yield from _bullets((f"{title(p)}: {note}." for p in rest for note in p.group.notes), room.lines, "  ")
+
+
+def _findings(outline: Outline, room: Room) -> Iterator[str]:
+    if outline.has_result:
+        yield wrapped(outline.chance_note or f"Single sets of answers: {run.headline(outline.report)}")
+    found = outline.findings + (outline.chance_findings if room is _ALL else [])
+    # Without evidence in the run as a whole, a long run's flags are what chance gives.
+    shown = room.in_full if room is not _FOLDED else 1 if outline.has_result else room.in_full * outline.beyond_chance
+    yield "Findings, strongest first\n" * bool(found and not outline.has_result)
+    for place, result in enumerate(found[:shown], 1):
+        yield from _finding(place, result, outline)
+    if rows := [(title(r), r.suspect.promoted, r.suspect.over, p_text(r.p_value)) for r in found[shown:] if r.suspect]:
+        yield from columns([("Also flagged" if shown else "", "Raises", "Over", "p"), *rows[: room.rows]], "<<<>", "  ")
+        yield _more(rows, room.rows)
+
+
+def _finding(place: int, result: Result, outline: Outline) -> Iterator[str]:
+    finding, indent = Finding(result), " " * 4
+    yield wrapped(title(result) + _p(result.p_value) + ", within chance" * outline.is_chance(result), f"{place:>2}. ")
+    yield wrapped(finding.claim, indent)
+    if rows := [row[:6] for row in finding.rows]:
+        rows[0][1:] = short_names(rows[0][1:], 56 // (len(rows[0]) - 1) - 2)
+        yield from columns(rows, "<" + ">" * (len(rows[0]) - 1), indent + "  ")
+    yield from (wrapped(line, indent + "- ") for line in shortened(list(finding.cells()), 8))
+    yield wrapped(finding.estimate, indent)
+    yield wrapped(f"Ask: {finding.question}", indent)
+    yield wrapped(f"Innocent explanations: {finding.innocent}", indent)
+    if finding.guess:
+        yield wrapped(f"This rests on a guess: {finding.guess}.", indent)
+
+
+def _screening(outline: Outline, room: Room) -> Iterator[str]:
+    remarks = outline.report.screening
+    if not remarks and not outline.inconsistent:
+        return
+    yield wrapped(f"Screening. {screening.NO_ACCUSATION}")
+    yield from (wrapped(line, "  ", 4) for line in screening.by_kind(remarks))
+    singly = [remark for remark in remarks if not screening.is_headline(remark)] if room is _ALL else outline.notable
+    yield from _bullets(map(screening.sentence, singly), room.lines, "  ")
+    if outline.inconsistent:
+        yield f"  CR above 0.1: {len(outline.inconsistent):,}\n"
+        most = room.lines if room is not _FOLDED else 1
+        yield from _bullets((f"{title(result)}: {text}" for result, text in outline.inconsistent), most, "  ")
+
+
+def _matrices(outline: Outline) -> Iterator[str]:
+    rows = [
+        (title(r), favourite(r), number(r.cr), p_text(r.p_value), outline.verdict(r)) for r in outline.report.results
+    ]
+    return columns([("Matrix", "Favours", "CR", "p", "Verdict"), *rows], "<<>><")
+
+
+def _closing(report: Report, whole: bool) -> Iterator[str]:
+    yield wrapped(" ".join([*basics.GLOSSARY, run.method(report)]))
+    yield wrapped(basics.CAUTION)
+    yield "" if whole else "For everything, add --all, or write a page with -o report.html.\n"
 
 
 def _p(p_value: float | None) -> str:
-    return "" if p_value is None else f" (p = {words.p_text(p_value)})"
-
-
-def _more(count: int, what: str) -> str:
-    return f"... and {count - _MOST:,} more {what}; see --format html or json.\n" if count > _MOST else ""
+    return "" if p_value is None else f" (p = {p_text(p_value)})"

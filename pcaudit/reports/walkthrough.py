@@ -6,10 +6,11 @@ import numpy as np
 
 from pcaudit.attacks.records import Attempt
 from pcaudit.attacks.search import Attacker, steps
-from pcaudit.core.record import Record, counted, judgment_text
+from pcaudit.audit.rehearsal import Rehearsal
+from pcaudit.core.record import Record, counted, judgment_text, listed
 from pcaudit.core.stacks import Array
 from pcaudit.reports.text import columns, short_names, wrapped
-from pcaudit.reports.words import name_of
+from pcaudit.reports.words.basics import name_of
 
 
 def grid(record: Record, weights: Array | None = None, changed: Array | None = None) -> Iterator[str]:
@@ -62,4 +63,21 @@ def attack(attempt: Attempt, attacker: Attacker) -> Iterator[str]:
         yield from grid(after, weights, changed)
     else:
         yield wrapped(f"The matrix is {after.notes[-1]}.")
+    yield "\n"
+
+
+def rehearsal(made: Rehearsal, attacker: Attacker) -> Iterator[str]:
+    name = ", ".join(filter(None, [made.hierarchy.key, made.hierarchy.goal])) or "The decision"
+    yield wrapped(f"{name}: make {made.promoted} win ({attacker.algorithm} attack)")
+    if not made.changed:
+        yield wrapped(f"{made.promoted} wins already." if made.success else "No solution was found.", "  ") + "\n"
+        return
+    edits = sum(record.label.edits for record in made.changed.values() if record.label)
+    experts = len({record.who for record in made.changed.values()})
+    yield f"  It takes {counted(experts, 'expert')} and {counted(edits, 'answer')}.\n"
+    for record in made.changed.values():
+        assert record.label
+        yield wrapped(f"{name_of(record)}: {listed([' over '.join(cell) for cell in record.label.cells])}", "  - ")
+    rows = [[name, f"{weight:.4f}", f"{made.after[name]:.4f}"] for name, weight in made.before.items()]
+    yield from columns([["", "before", "after"], *rows], "<>>", "  ")
     yield "\n"

@@ -20,6 +20,7 @@ class Attacked(NamedTuple):
     promoted: Array
     over: Array
     edits: Array
+    scale: Scale
 
 
 class Habits(NamedTuple):
@@ -56,7 +57,7 @@ def attack_stack(rng: Generator, stack: Array, scale: Scale, habits: Habits) -> 
         alphas = rng.permuted(alphas, axis=1)
     outcome = find_m(stack, promoted, over, alphas, scale, habits.attacker)
     kept = outcome.success & leads(weights, over, promoted)
-    return Attacked(outcome.stack[kept], stack[kept], promoted[kept], over[kept], outcome.edits[kept])
+    return Attacked(outcome.stack[kept], stack[kept], promoted[kept], over[kept], outcome.edits[kept], scale[kept])
 
 
 def attacked(rng: Generator, population: str, count: int, n: int, habits: Habits, blanks: int = 0) -> Attacked:
@@ -72,4 +73,5 @@ def attacked(rng: Generator, population: str, count: int, n: int, habits: Habits
                 f"the {habits.attacker.algorithm} attack almost never succeeds on {population!r} matrices of size "
                 f"{n}; raise the threshold or the cap on edits, or choose another population"
             )
-    return Attacked(*(np.concatenate(field)[:count] for field in zip(*parts)))
+    arrays = {name: np.concatenate([getattr(part, name) for part in parts])[:count] for name in Attacked._fields[:-1]}
+    return Attacked(**arrays, scale=Scale.joined([part.scale for part in parts])[:count])

@@ -12,17 +12,20 @@ from pcaudit.core.errors import InputError, require_choice
 from pcaudit.core.parallel import stream
 from pcaudit.core.record import MAX_ALTERNATIVES, Label, Record, default_names, label_of
 from pcaudit.core.stacks import Array
+from pcaudit.detectors.model import load
+from pcaudit.simulation import adaptive, committees
 from pcaudit.simulation.attacked import Habits, attacked
 from pcaudit.simulation.honest import POPULATIONS, honest, with_blanks
 from pcaudit.simulation.panels import bribe, honest_panels
 
 HONEST = "none"
-Item = list[tuple[Array, Label]]  # one matrix, or the matrices of one panel
+_MOST_CRITERIA = 100
+Item = list[tuple[Array, Label]]  # one matrix, or those of a panel, or those of a decision question by question
 
 
 @dataclass(frozen=True)
 class Design:
-    """`count` matrices or panels, shared equally among all combinations of size, population and attack."""
+    """`count` matrices, panels or decisions, shared equally among all combinations of size, population and attack."""
 
     count: int = 1000
     sizes: tuple[int, ...] = (5, 7, 9)
@@ -36,6 +39,9 @@ class Design:
     index: str = "ci"
     threshold: float | None = None
     max_edits: int | None = None
+    criteria: int | None = None
+    variants: int | None = None  # that the attacker tries, to hand in the quietest
+    model: str | None = None  # that they try them on
 
     def __post_init__(self) -> None:
         for population in self.populations:
@@ -49,8 +55,12 @@ class Design:
             raise InputError(f"sizes must lie between 3 and {MAX_ALTERNATIVES}")
         if not 0 <= self.blanks <= min(self.sizes) - 2:
             raise InputError(f"so that every matrix has a ranking, give from 0 to {min(self.sizes) - 2} blanks")
-        if self.experts is not None and not 3 <= self.experts <= 1000:
-            raise InputError("a panel has from 3 to 1000 experts")
+        if self.experts is not None and not (1 if self.criteria else 3) <= self.experts <= 1000:
+            raise InputError("a panel has from 3 to 1000 experts, and a decision from 1")
+        if self.criteria is not None and not (self.experts and 2 <= self.criteria <= _MOST_CRITERIA):
+            raise InputError(f"a decision needs 2 to {_MOST_CRITERIA} criteria and a number of experts; set both")
+        if self.variants is not None and not (1 <= self.variants <= 1000 and (self.criteria or not self.experts)):
+            raise InputError("give 1 to 1000 variants, for matrices or decisions; for panels they are not simulated")
         if self.bribes is not None and not 0 < self.bribes <= (self.experts or 0):
             raise InputError("bribes need panels of at least that many experts; set the number of experts")
 
@@ -59,7 +69,7 @@ class Design:
 
     @property
     def block_size(self) -> int:
-        return int(np.clip(400_000 // (max(self.sizes) ** 2 * (self.experts or 1)), 1, 2000))
+        return int(np.clip(400_000 // (max(self.sizes) ** 2 * (self.experts or 1) * (self.criteria or 1)), 1, 2000))
 
     @property
     def blocks(self) -> int:
@@ -70,19 +80,34 @@ def block(design: Design, number: int) -> list[Record]:
     rng, start = stream(design.seed, "data", number), number * design.block_size
     kinds = list(product(design.sizes, design.populations, design.attacks))
     which = rng.permutation(np.arange(start, min(start + design.block_size, design.count)) % len(kinds))
+    make = _decisions if design.criteria else _panels if design.experts else _matrices
     items: dict[int, Item] = {}
     for kind in np.unique(which):
         places = np.flatnonzero(which == kind).tolist()
-        items.update(zip(places, (_panels if design.experts else _matrices)(rng, design, len(places), *kinds[kind])))
+        items.update(zip(places, make(rng, design, len(places), *kinds[kind])))
     records = []
     for place, item in sorted(items.items()):
         name = f"{design.seed}-{start + place + 1}"
         for at, (matrix, label) in enumerate(item, 1):
             record = Record(name, None, None, default_names(len(matrix)), matrix, label=label)
-            if design.experts:
+            if design.criteria and design.experts:
+                record = _in_decision(record, at, design.experts, design.criteria)
+            elif design.experts:
                 record = record._replace(id=f"{name}-{at}", expert=f"e{at}", question=f"panel {name}")
             records.append(record)
     return records
+
+
+def _in_decision(record: Record, number: int, experts: int, criteria: int) -> Record:
+    question, expert = divmod(number - 1, experts)
+    names = tuple(f"c{at}" for at in range(1, criteria + 1))
+    return record._replace(
+        id=f"{record.id}-{number}",
+        decision=record.id,
+        expert=f"e{expert + 1}",
+        question=("Goal", *names)[question],
+        alternatives=record.alternatives if question else names,
+    )
 
 
 def _item(attack: str, after: Array, before: Array, promoted: int, over: int) -> Item:
@@ -97,8 +122,12 @@ def _matrices(rng: Generator, design: Design, count: int, n: int, population: st
     buried = rng.binomial(count, 0.5) if attack == "extreme" else 0
     for bury, some in ((True, buried), (False, count - buried)):
         if some:
-            made = attacked(rng, population, some, n, Habits(design.attacker(attack, bury)), design.blanks)
-            yield from (_item(attack, new[None], old[None], p, q) for new, old, p, q, _ in zip(*made))
+            attacker = design.attacker(attack, bury)
+            made = attacked(rng, population, some, n, Habits(attacker), design.blanks)
+            if design.variants:
+                made = adaptive.quietest_matrices(rng, made, attacker, design.variants, load(design.model))
+            for new, old, p, q in zip(made.stack, made.original, made.promoted, made.over):
+                yield _item(attack, new[None], old[None], p, q)
 
 
 def _panels(rng: Generator, design: Design, count: int, n: int, population: str, attack: str) -> Iterator[Item]:
@@ -116,3 +145,32 @@ def _panels(rng: Generator, design: Design, count: int, n: int, population: str,
         found, tried = found + len(made.stack), tried + batch
         if tried > 200 * (found + 1):
             raise InputError(f"such panels can almost never be bribed by the {attack} attack; ask for fewer bribes")
+
+
+def _decisions(rng: Generator, design: Design, count: int, n: int, population: str, attack: str) -> Iterator[Item]:
+    assert design.experts and design.criteria
+
+    def blanked(stack: Array) -> Array:
+        size = stack.shape[-1]
+        return with_blanks(rng, stack.reshape(-1, size, size), min(design.blanks, size - 2)).reshape(stack.shape)
+
+    tree, found, tried = committees.flat_tree(design.criteria, n), 0, 0
+    while found < count:
+        batch = count if attack == HONEST else max(count // (2 * (design.variants or 1)), 16)
+        drawn = committees.honest_committees(rng, population, tree, batch, design.experts, design.method)
+        drawn = drawn._replace(committees=drawn.committees.with_stacks(blanked))
+        if attack == HONEST:
+            stacks = drawn.committees.stacks.values()
+            yield from ([(matrix, Label()) for stack in stacks for matrix in stack[at]] for at in range(count))
+            return
+        attacker = design.attacker(attack, rng.random() < 0.5)
+        if design.variants:
+            made = adaptive.quietest_decisions(rng, drawn, attacker, design.bribes, design.variants, load(design.model))
+        else:
+            made = committees.bribe(rng, drawn, attacker, bribes=design.bribes)
+        for at, (p, q) in enumerate(zip(made.promoted, made.over)):
+            questions = zip(made.committees.stacks.values(), made.original.stacks.values())
+            yield [pair for new, old in questions for pair in _item(attack, new[at], old[at], p, q)]
+        found, tried = found + len(made.over), tried + batch
+        if tried > 500 * (found + 1):
+            raise InputError(f"such decisions can almost never be turned by the {attack} attack; change the design")

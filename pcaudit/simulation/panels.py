@@ -11,6 +11,7 @@ from pcaudit.core.errors import require_choice
 from pcaudit.core.groups import by_judgments
 from pcaudit.core.scales import Scale
 from pcaudit.core.stacks import Array, from_upper
+from pcaudit.simulation.forms import Group
 from pcaudit.simulation.honest import POPULATIONS
 from pcaudit.simulation.people import log_uniform
 
@@ -37,8 +38,15 @@ def honest_panels(rng: Generator, population: str, count: int, experts: int, n: 
     return pool.reshape(-1, n, n)[chosen].reshape(count, experts, n, n), scale[chosen]
 
 
-def _drawn(rng: Generator, population: str, count: int, experts: int, n: int) -> tuple[Array, Scale]:
-    opinions, answer = POPULATIONS[population]
+def surveyed_panels(rng: Generator, count: int, experts: int, n: int) -> tuple[Array, Scale]:
+    """Panels of people who fill in one form, and share the habits of real panels."""
+    values, scale = Group.draw(rng, count).answer(rng, _opinions(rng, "people", count, experts, n))
+    return from_upper(values, n).reshape(count, experts, n, n), scale
+
+
+def _opinions(rng: Generator, population: str, count: int, experts: int, n: int) -> Array:
+    """(panels, experts, n): true log weights."""
+    opinions = POPULATIONS[population].opinions
     each, one = np.arange(count), (count, 1, 1)
     shared = opinions(rng, count, n)
     order = shared.argsort(axis=1)
@@ -56,9 +64,11 @@ def _drawn(rng: Generator, population: str, count: int, experts: int, n: int) ->
     own = opinions(rng, count * experts, n).reshape(count, experts, n)
     low, high = (0, 1.5) if population == "people" else (-0.3, 1.8)
     angle = rng.uniform(low, high, one).clip(0, np.pi / 2)
-    truth = np.where(angle == np.pi / 2, own, np.cos(angle) * view + np.sin(angle) * own)
-    values, scale = answer(rng, truth.reshape(-1, n))
+    return np.where(angle == np.pi / 2, own, np.cos(angle) * view + np.sin(angle) * own)
 
+
+def _drawn(rng: Generator, population: str, count: int, experts: int, n: int) -> tuple[Array, Scale]:
+    values, scale = POPULATIONS[population].answer(rng, _opinions(rng, population, count, experts, n).reshape(-1, n))
     if population == "people":  # the wording of a question sways everyone alike
         sway = rng.normal(size=(count, values.shape[1])) * rng.uniform(-0.3, 0.5, (count, 1)).clip(0)
         values = scale.snap(values * np.exp(sway.repeat(experts, axis=0) * (rng.random(values.shape) < 0.7)))

@@ -1,4 +1,4 @@
-"""Build a whole model: the networks, their honest reference, and the panel test."""
+"""Build a whole model: the networks, their honest reference, and the tests of panels and decisions."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -7,7 +7,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from pcaudit.attacks.search import Attacker
-from pcaudit.core.parallel import Progress, no_progress, run, stream
+from pcaudit.core.parallel import Progress, Workers, no_progress, stream
 from pcaudit.core.priorities import METHODS
 from pcaudit.core.record import Record
 from pcaudit.core.stacks import Array
@@ -15,6 +15,8 @@ from pcaudit.detectors.classifier import FAMILIES, Classifier
 from pcaudit.detectors.model import Model
 from pcaudit.detectors.reference import p_values
 from pcaudit.simulation.attacked import Habits, attacked
+from pcaudit.training.cells import fit_cells
+from pcaudit.training.decisions import fit_decisions
 from pcaudit.training.networks import fit_labelled, fit_simulated
 from pcaudit.training.panels import fit_panels
 from pcaudit.training.recipe import Recipe
@@ -24,24 +26,34 @@ from pcaudit.training.reference import fit_reference, scored
 @threadpool_limits.wrap(1)  # as in the workers: threads would change the order of sums, and so the model
 def build(recipe: Recipe, records: Sequence[Record] = (), jobs: int = 1, progress: Progress = no_progress) -> Model:
     """The networks learn from `records` if there are any. The references are always simulated afresh."""
+    each = Workers(jobs, progress)
     if records:
         network = fit_labelled(recipe, records)
         largest = max(len(record.alternatives) for record in records if record.label)
         networks = {(family, size): network for family in FAMILIES for size in recipe.sizes if size <= largest}
     else:
         tasks = [(recipe, family, g["sizes"], g["attacks"]) for g in recipe.groups[::-1] for family in FAMILIES]
-        fitted = list(progress(run(fit_simulated, tasks, jobs), len(tasks), "Fitting networks"))
+        fitted = each(fit_simulated, tasks, "Fitting networks")
         networks = {(task[1], size): network for task, network in zip(tasks, fitted) for size in task[2]}
-    return calibrated(recipe, Classifier(networks), jobs, progress)
+    return calibrated(recipe, Classifier(networks), each)
 
 
-def calibrated(recipe: Recipe, classifier: Classifier, jobs: int, progress: Progress) -> Model:
+def calibrated(recipe: Recipe, classifier: Classifier, each: Workers) -> Model:
     tasks = [(recipe, classifier, method, n) for method in METHODS for n in classifier.sizes]
-    tables = list(progress(run(fit_reference, tasks, jobs), len(tasks), "Honest reference"))
+    tables = each(fit_reference, tasks, "Honest reference")
     reference = np.reshape(tables, (len(METHODS), len(classifier.sizes), *tables[0].shape))
     power = {str(n): _power(recipe, classifier, table, n) for n, table in zip(classifier.sizes, reference[0])}
-    about = {"recipe": asdict(recipe), "power": power}
-    return Model(classifier, reference, *fit_panels(recipe, classifier, jobs, progress), np.empty(0), about)
+    panel_network, panel_reference = fit_panels(recipe, classifier, each)
+    return Model(
+        classifier=classifier,
+        reference=reference,
+        panel_network=panel_network,
+        panel_reference=panel_reference,
+        archive=np.empty(0),
+        about={"recipe": asdict(recipe), "power": power},
+        cell_network=fit_cells(recipe, each),
+        decisions=fit_decisions(recipe, classifier, each),
+    )
 
 
 def _power(recipe: Recipe, classifier: Classifier, table: Array, n: int) -> list[float]:

@@ -26,13 +26,19 @@ _HONEST_ROWS = 6  # hypotheses sampled from each honest matrix in a round
 class ManipulationClassifier(ClassifierMixin, BaseEstimator):
     """Tell attacked matrices from honest ones, by classifying each "p was promoted over q" and summing the odds.
 
-    X is a stack of shape (count, n, n), or a list of matrices or records of any sizes from 4. y has two classes,
-    and the greater (1, or True) means attacked. Which pair was attacked is not needed: each round after the
-    first learns from the pair that the round before found likeliest.
+    X is a stack of shape (count, n, n), or a list or pandas Series of matrices or records, of sizes from 4.
+    y has two classes, and the greater (1, or True) means attacked. Which pair was attacked is not needed:
+    each round after the first learns from the pair that the round before found likeliest.
 
     `learner` is any scikit-learn classifier with `predict_proba` or `decision_function`, by default gradient
     boosting. `method` gives the weights, "evm" or "gmm". The output is not calibrated on real people, so use
-    `pcaudit.score` to audit them.
+    `pcaudit.score` to audit them. `rounds` is the number of fits, and `random_state` seeds them.
+
+    Example:
+        >>> records = pcaudit.generate(200, sizes=5, attacks=["none", "row"])
+        >>> y = [record.label.attack is not None for record in records]
+        >>> pcaudit.ManipulationClassifier(rounds=1, random_state=0).fit(records, y).predict_proba(records).shape
+        (200, 2)
     """
 
     def __init__(self, *, learner: Any = None, method: str = "evm", rounds: int = 3, random_state: Any = None) -> None:
@@ -40,6 +46,14 @@ class ManipulationClassifier(ClassifierMixin, BaseEstimator):
         self.method = method
         self.rounds = rounds
         self.random_state = random_state
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array = False  # one sample is a matrix already
+        tags.input_tags.one_d_array = tags.input_tags.three_d_array = True
+        tags.input_tags.allow_nan = tags.input_tags.positive_only = True
+        tags.classifier_tags.multi_class = False
+        return tags
 
     def fit(self, X: Any, y: Any) -> "ManipulationClassifier":
         if any(label is None for label in np.ravel(y)):
@@ -96,7 +110,8 @@ class ManipulationClassifier(ClassifierMixin, BaseEstimator):
 
     def _tables(self, X: Any) -> Iterator[tuple[Array, View, Array]]:
         require_choice("method", self.method, METHODS)
-        records = read_object(X, Options())[0]
+        of_objects = isinstance(X, pd.Series) or (isinstance(X, np.ndarray) and X.dtype == object and X.ndim == 1)
+        records = read_object(list(X) if of_objects else X, Options())[0]
         for record in records:
             if record.ranked is None or len(record.alternatives) < MIN_SIZE:
                 why = record.error or record.unranked or f"it has fewer than {MIN_SIZE} alternatives"

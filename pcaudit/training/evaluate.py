@@ -12,7 +12,7 @@ from pcaudit.audit.settings import Settings
 from pcaudit.core.record import Record
 from pcaudit.core.scales import infer
 from pcaudit.core.stacks import by_size
-from pcaudit.detectors.strata import KINDS, scale_kind
+from pcaudit.detectors.strata import ScaleKind, scale_kind
 from pcaudit.training.baselines import baselines
 from pcaudit.training.figures import Figure, detection, figures
 
@@ -41,7 +41,9 @@ def outcomes(records: list[Record], settings: Settings) -> Any:
             )
     table = pd.DataFrame(rows)
     for places, stack in by_size(matrices):
-        table.loc[places, "scale"] = np.array(KINDS)[scale_kind(stack, infer(stack))]
+        table.loc[places, "scale"] = np.array([kind.name.lower() for kind in ScaleKind])[
+            scale_kind(stack, infer(stack))
+        ]
         for name, p_values in baselines(stack, settings.ri_table).items():
             table.loc[places, name] = p_values
     return table

@@ -6,11 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pcaudit.attacks.panel import log_judgments
 from pcaudit.attacks.search import Attacker
-from pcaudit.audit import influence
 from pcaudit.audit.gate import run_p_values
-from pcaudit.audit.grouping import Group, by_shape
+from pcaudit.audit.grouping import Group
+from pcaudit.audit.panels import robust_voices
 from pcaudit.audit.settings import Settings
+from pcaudit.audit.synthesis import batches, question_case
+from pcaudit.core.groups import by_judgments
 from pcaudit.core.parallel import stream
 from pcaudit.core.record import Record
 from pcaudit.core.scales import infer
@@ -25,17 +28,18 @@ from pcaudit.training.figures import Figure, detection, figures, share
 
 def _outcomes(stack: Array, settings: Settings, attack: Any, promoted: Array, over: Array, bribed: Array) -> Any:
     """`bribed` is (panels, experts). For an honest panel, `promoted` and `over` are ignored."""
-    panels = Panels(stack, settings.method, settings.model.classifier)
+    logs = log_judgments(stack, settings.method)
+    panels = Panels(settings.model.as_tested(stack), settings.method, settings.model.classifier)
     found, parts = examine_panels(panels, settings.model), slices(bribed.size, batch_size(panels.n))
     singly = np.concatenate([examine(panels.measured[part], settings.model).p_value for part in parts])
     runs = zip(found.p_value[:, None], singly.reshape(bribed.shape))
-    robust = influence.group_weights(panels, "robust", influence.voices(panels, "robust", found.p_value)).argmax(axis=1)
-    winner = panels.group.argmax(axis=1)
+    robust = by_judgments(logs, settings.method, robust_voices(panels, found.p_value)).argmax(axis=1)
+    winner = by_judgments(logs, settings.method).argmax(axis=1)
     columns = {
         "attack": attack,
         "bribed": np.where(bribed.sum(axis=1) < 3, "1-2", "3+"),
         "panel": found.p_value,
-        "gate": [min(p.min(initial=1) for p in run_p_values([p[p == p] for p in run])) for run in runs],
+        "gate": [min(p.min(initial=1) for p in run_p_values(np.empty(0), *(p[p == p] for p in run))) for run in runs],
         "named": found.promoted == promoted,
         "experts": (found.experts & bribed).sum(axis=1) / np.maximum(found.experts.sum(axis=1), 1) > 0.5,
         "changed": robust != winner,
@@ -46,7 +50,8 @@ def _outcomes(stack: Array, settings: Settings, attack: Any, promoted: Array, ov
 
 
 def labelled(groups: Sequence[Group], records: Sequence[Record], settings: Settings) -> Iterator[Any]:
-    for positions, stack in by_shape(groups):
+    for positions, committees in batches(list(map(question_case, groups)), settings):
+        stack = committees.stacks[0]
         truths, bribed = [], []
         for group in (groups[position] for position in positions):
             labels = [records[place].label for place in group.places]

@@ -7,9 +7,11 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPClassifier
 from sklearn.preprocessing import StandardScaler
+from threadpoolctl import threadpool_limits
 
 from pcaudit.core.stacks import Array
 from pcaudit.detectors.network import Network
+from pcaudit.training.rows import Rows
 
 
 class StagedMlp:
@@ -53,3 +55,30 @@ class StagedMlp:
         binary = len(seen) == 1  # then the single output is the log odds already
         weights[-1][seen], biases[-1][seen] = (weight, bias) if binary else (weight[1:] - weight[0], bias[1:] - bias[0])
         return Network(*(tuple(np.ascontiguousarray(a, np.float32) for a in part) for part in (weights, biases)))
+
+
+def averaged(networks: Sequence[Network]) -> Network:
+    """One wider network whose log odds are the mean of these.
+
+    A fit is chaotic: another processor's rounding sends it to another network. The mean of several varies far less.
+    """
+    weights, biases, last = [], [], len(networks[0].weights) - 1
+    for layer in range(last + 1):
+        parts, offsets = [one.weights[layer] for one in networks], [one.biases[layer] for one in networks]
+        if layer == last:
+            weights.append(np.hstack(parts) / len(parts))
+            biases.append(np.mean(offsets, axis=0))
+            continue
+        blocks = [[part * (row == column) for column in range(len(parts))] for row, part in enumerate(parts)]
+        weights.append(np.block(blocks) if layer else np.vstack(parts))
+        biases.append(np.concatenate(offsets))
+    return Network(*(tuple(np.ascontiguousarray(a, np.float32) for a in part) for part in (weights, biases)))
+
+
+def fitted(rows: Rows, hidden: Sequence[int], seed: int, outputs: int, stages: Sequence[tuple[float, int]]) -> Network:
+    """`stages` holds the learning rate and the epochs of each."""
+    with threadpool_limits(1):
+        model = StagedMlp(rows.features, hidden, seed)
+        for rate, epochs in stages:
+            model.fit(*rows, rate, epochs)
+        return model.network(outputs)

@@ -1,48 +1,48 @@
 """Fit the panel test's network and its honest reference, on simulated panels."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 from numpy.random import Generator
 
 from pcaudit.attacks.search import Attacker
-from pcaudit.core.parallel import Progress, run, stream
+from pcaudit.core.parallel import Workers, stream
 from pcaudit.core.stacks import Array, log_sum_exp
-from pcaudit.detectors import pooling
+from pcaudit.detectors import panel_features, pooling
 from pcaudit.detectors.classifier import Classifier
 from pcaudit.detectors.network import Network
-from pcaudit.simulation.panels import bribe, honest_panels
-from pcaudit.training.mlp import StagedMlp
+from pcaudit.detectors.slips import without_slips
+from pcaudit.simulation.panels import bribe, honest_panels, surveyed_panels
+from pcaudit.training.lots import draw
+from pcaudit.training.mlp import averaged, fitted
 from pcaudit.training.networks import blank_some
 from pcaudit.training.recipe import Recipe
 from pcaudit.training.reference import by_stratum
 from pcaudit.training.rows import Rows, joined
 
+_MEMBERS = 4
 _LOT = 25  # panels of one shape
 _EXPERTS = {3: 6, 4: 6, 5: 7, 6: 6, 8: 9, 10: 9, 12: 12, 15: 9, 20: 8, 30: 8, 45: 4, 70: 3, 120: 2, 200: 1.2}
 _SIZES: dict[int, float] = {4: 30, 5: 30, 6: 12, 7: 14, 8: 5, 9: 5, 11: 2, 14: 1}
 _STAGES = ((2e-3, 3), (1e-3, 4), (3e-4, 3), (5e-5, 2))
 
 
-def _draw(rng: Generator, shares: dict[Any, float]) -> Any:
-    return rng.choice(list(shares), p=np.array(list(shares.values())) / sum(shares.values())).item()
-
-
 def _lot(recipe: Recipe, classifier: Classifier, rng: Generator, bribed: bool) -> tuple[pooling.Panels, Array] | None:
     """Panels of one random shape and, if they are bribed, the place of the true pair among the n * n."""
-    experts, n = _draw(rng, _EXPERTS), min(_draw(rng, _SIZES), classifier.sizes[-1])
+    experts, n = draw(rng, _EXPERTS), min(draw(rng, _SIZES), classifier.sizes[-1])
     method = "gmm" if rng.random() < recipe.by_gmm else "evm"
-    stack, scale = honest_panels(rng, _draw(rng, recipe.panel_populations), _LOT, experts, n)
+    population = draw(rng, recipe.panel_populations)
+    if population == "people" and rng.random() < recipe.panel_habits:
+        stack, scale = surveyed_panels(rng, _LOT, experts, n)
+    else:
+        stack, scale = honest_panels(rng, population, _LOT, experts, n)
     truth = np.zeros(_LOT, int)
     if bribed:
-        attacker = Attacker(_draw(rng, recipe.panel_algorithms), method, bury=rng.random() < 0.3)
+        attacker = Attacker(draw(rng, recipe.panel_algorithms), method, bury=rng.random() < 0.3)
         fixed = max(round(experts * rng.uniform(0.1, 0.45)), 2) if rng.random() < 0.25 else None
         made = bribe(rng, stack, scale, attacker, fixed)
         stack, truth = made.stack, made.promoted * n + made.over
     if rng.random() < 0.15:
         stack = blank_some(rng, recipe, stack.reshape(-1, n, n)).reshape(stack.shape)
-    return (pooling.Panels(stack, method, classifier), truth) if len(stack) else None
+    return (pooling.Panels(without_slips(stack), method, classifier), truth) if len(stack) else None
 
 
 def _rows(recipe: Recipe, classifier: Classifier, bribed: bool, number: int) -> Rows | None:
@@ -50,12 +50,12 @@ def _rows(recipe: Recipe, classifier: Classifier, bribed: bool, number: int) -> 
     if not (lot := _lot(recipe, classifier, rng, bribed)):
         return None
     panels, truth = lot
-    table = panels.features().reshape(pooling.FEATURES, panels.count, -1)
+    table = panel_features.features(panels).reshape(panel_features.FEATURES, panels.count, -1)
     if bribed:
         return Rows(table[:, np.arange(panels.count), truth].T, np.ones(panels.count, int), np.ones(panels.count))
     # Every hypothesis of an honest panel is false. The tempting ones are all kept, and the rest sampled.
     winner = np.arange(panels.n) == panels.group.argmax(axis=1)[:, None]
-    tempting = (table[:6].max(axis=0) > 0.7) | winner.repeat(panels.n, axis=1)
+    tempting = (table[panel_features.POOLED].max(axis=0) > 0.7) | winner.repeat(panels.n, axis=1)
     chance = np.where(tempting, 1, 3 / panels.n**2) * (1 - np.eye(panels.n)).ravel()
     kept = rng.random(chance.shape) < chance
     return Rows(table[:, kept].T, np.zeros(kept.sum(), int), 1 / chance[kept])
@@ -64,22 +64,16 @@ def _rows(recipe: Recipe, classifier: Classifier, bribed: bool, number: int) -> 
 def _scores(recipe: Recipe, classifier: Classifier, network: Network, number: int) -> tuple[Array, Array]:
     lot = _lot(recipe, classifier, stream(recipe.seed, "panel reference", number), False)
     assert lot
-    return log_sum_exp(lot[0].log_odds(network).reshape(_LOT, -1), 1), lot[0].strata
+    return log_sum_exp(panel_features.log_odds(lot[0], network).reshape(_LOT, -1), 1), lot[0].strata
 
 
-def fit_panels(recipe: Recipe, classifier: Classifier, jobs: int, progress: Progress) -> tuple[Network, Array]:
+def fit_panels(recipe: Recipe, classifier: Classifier, each: Workers) -> tuple[Network, Array]:
     lots = recipe.panels // _LOT
-
-    def each(function: Callable[..., Any], tasks: list[tuple[Any, ...]], description: str) -> list[Any]:
-        return list(progress(run(function, tasks, jobs), len(tasks), description))
-
     tasks = [(recipe, classifier, bribed, number) for bribed in (False, True) for number in range(lots)]
     rows = joined([part for part in each(_rows, tasks, "Simulating panels") if part is not None])
     rows.weights[rows.labels == 1] *= lots * _LOT / rows.labels.sum()
-    model = StagedMlp(rows.features, (64, 32), recipe.seed)
-    for rate, epochs in _STAGES:
-        model.fit(*rows, rate, epochs)
-    network = model.network(1)
+    fits = [(rows, (64, 32), recipe.seed + member, 1, _STAGES) for member in range(_MEMBERS)]
+    network = averaged(each(fitted, fits, "Fitting panels"))
     parts = each(_scores, [(recipe, classifier, network, number) for number in range(lots)], "Panel reference")
     scores, strata = map(np.concatenate, zip(*parts))
-    return network, by_stratum(scores, np.ones(len(scores)), strata, pooling.SHAPE, (1, 0, 2, 3))
+    return network, by_stratum(scores, np.ones(len(scores)), strata, pooling.SHAPE, merge=(1, 0, 2, 3, 4))

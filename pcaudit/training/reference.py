@@ -16,10 +16,18 @@ from pcaudit.training.networks import some_blanks
 from pcaudit.training.recipe import Recipe
 
 FLOOR = 0.0  # a flag needs answers that an attacker is likelier to give than an honest expert
-_ENOUGH = 300
 
 
-def by_stratum(scores: Array, weights: Array, flat: Array, shape: tuple[int, ...], merge: tuple[int, ...]) -> Array:
+def by_stratum(
+    scores: Array,
+    weights: Array,
+    flat: Array,
+    shape: tuple[int, ...],
+    merge: tuple[int, ...],
+    *,
+    enough: int = 300,
+    floor: float = FLOOR,
+) -> Array:
     """(strata, levels). A sparse stratum is widened along the axes in `merge`, in turn, until it has enough."""
     places, table = np.unravel_index(flat, shape), []
     for own in np.ndindex(shape):
@@ -27,9 +35,9 @@ def by_stratum(scores: Array, weights: Array, flat: Array, shape: tuple[int, ...
             members = np.ones(len(flat), bool)
             for axis in merge[merged:]:
                 members &= places[axis] == own[axis]
-            if members.sum() >= _ENOUGH:
+            if members.sum() >= enough:
                 break
-        table.append(thresholds(scores[members], weights[members], FLOOR))
+        table.append(thresholds(scores[members], weights[members], floor))
     return np.array(table).reshape(prod(shape), -1)
 
 

@@ -6,7 +6,8 @@ import pytest
 from helpers import DATASETS, FILES, MATRIX, NAMES, PAPER, PAPER_ROW, panel, run, write
 
 import pcaudit
-from pcaudit.audit.gate import Policy, judge
+from pcaudit.audit.gate import judge
+from pcaudit.audit.policy import Policy
 
 
 def failure_rate(records, per_run):
@@ -83,3 +84,22 @@ def test_a_misspelling_that_shrinks_a_panel_is_told_and_can_fail(tmp_path, slip)
 
 def test_an_honest_file_does_not_dilute_a_bribed_one():
     run("check", DATASETS / "tender-honest.csv", DATASETS / "tender-bribed.csv", code=1)
+
+
+def unrelated(count):
+    """Lone questions by other people, each on alternatives of its own."""
+    records = pcaudit.generate(count, sizes=5, attacks="none", experts=9, seed=93)
+    return [r._replace(alternatives=tuple(f"{r.question} {name}" for name in r.alternatives)) for r in records]
+
+
+@pytest.mark.parametrize("files", [["tender-bribed.csv"], ["contract-bribed.csv", "--decision", "contract.toml"]])
+def test_unrelated_questions_do_not_dilute_a_bribed_tender(tmp_path, monkeypatch, files):
+    monkeypatch.chdir(DATASETS)
+    run("check", *files, write(tmp_path / "padding.jsonl", unrelated(25)), code=1)
+
+
+def test_a_decision_can_be_waived():
+    given = [DATASETS / "contract-bribed.csv", "--format", "json", "--decision", DATASETS / "contract.toml"]
+    marks = [failure["fingerprint"] for failure in json.loads(run("check", *given, code=1).stdout)["check"]["failures"]]
+    run("check", *given, *(f"--waive={mark}" for mark in marks))
+    run("check", *given, *(f"--waive={mark}" for mark in marks[1:]), code=1)

@@ -12,7 +12,6 @@ import pcaudit
 
 WILD = FILES / "wild"
 CASES = json.loads((WILD / "cases.json").read_text(encoding="utf-8"))
-CASES = [case for case in CASES if case["topic"] == "reading"]
 
 
 def holds(records, expected):
@@ -47,6 +46,11 @@ def test_each_case(case, monkeypatch):
     if "favourite" in case:
         first = report["matrices"][0]
         assert first["alternatives"][np.argmax(first["weights"])] == case["favourite"]
+    assert len(report["decisions"]) == case.get("decisions", len(report["decisions"]))
+    if "overall" in case:
+        assert report["decisions"][0]["weights"] == pytest.approx(case["overall"], abs=1e-4)
+    if "screened" in case:
+        assert case["screened"] in {entry["kind"] for entry in report["screening"]}
     if "winner" in case:
         assert (report.get("decisions") or report["panels"])[0]["winner"] == case["winner"]
 

@@ -17,7 +17,7 @@ BRIBED = DATASETS / "tender-bribed.csv"
 
 def test_the_contract_of_the_json():
     report = json.loads(run("score", BRIBED, "--format", "json").stdout)
-    assert list(report) == ["schema_version", "settings", "summary", "matrices", "panels"]
+    assert list(report) == ["schema_version", "settings", "summary", "matrices", "panels", "decisions", "screening"]
     fields = "id expert question alternatives weights ci cr gci isld p_value verdict suspect detectors notes"
     assert set(fields.split()) <= set(report["matrices"][0])
     fields = "question experts weights winner p_value verdict suspect duplicates"

@@ -4,27 +4,20 @@ import html
 import json
 import os
 import re
-import shutil
 import subprocess
 
-import pytest
+from browser import CHROMIUM, FLAGS, needs_browser
 from helpers import DATASETS, run, write
 from hostile import HOSTILE, hostile_file
 
 import pcaudit
-
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-FLAGS = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
-)
-needs_browser = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
 
 
 def ask(tmp_path, page, script):
     """What a script returns when it runs after the page's own."""
     probe = f"<script>document.body.dataset.answer = JSON.stringify((() => {{{script}}})())</script></body>"
     (path := tmp_path / "page.html").write_text(page.replace("</body>", probe), encoding="utf-8")
-    flags = [*FLAGS.split(), "--disable-sync", f"--user-data-dir={tmp_path / 'profile'}", "--window-size=500,900"]
+    flags = ["--headless", *FLAGS, f"--user-data-dir={tmp_path / 'profile'}", "--window-size=500,900"]
     flags += ["--no-sandbox"] * (os.geteuid() == 0)
     dom = subprocess.run([CHROMIUM, *flags, "--dump-dom", path.as_uri()], capture_output=True, text=True, timeout=120)
     return json.loads(html.unescape(re.search('data-answer="(.*?)"', dom.stdout)[1]))

@@ -10,7 +10,7 @@ from typing import Any
 from pcaudit.core.errors import InputError
 from pcaudit.core.names import common_end, common_start
 from pcaudit.core.record import judgment_text, name_key
-from pcaudit.core.toml import toml_value
+from pcaudit.core.toml import toml_key, toml_value
 from pcaudit.readers.containers.table import Table
 from pcaudit.readers.layouts.choices import EQUAL, FIRST, SECOND, strength_of
 from pcaudit.readers.layouts.headers import questions
@@ -26,7 +26,7 @@ _COMMENTS = {
     "header": "The row of the header; 0 if there is none.",
     "direction": 'Look at the form. Write "first" if the values below favour the first of a pair, or else "second".',
     "which": 'What each answer to "which of the two" means: "first", "second" or "equal".',
-    "answers": 'How many times one of the pair is preferred, for each answer; "" is a blank. Check them with the form:\n'
+    "answers": 'How many times one of the pair is preferred, for each answer; "" is a blank. Check the form:\n'
     "# positions were taken to be those of the shortest usual form that holds every answer given.",
     "rows": "A row for each judgment: the positions of its two names and its answer.",
     "alternatives": "Rename these freely, here and in `pairs`.",
@@ -212,7 +212,8 @@ def _general(answer: str, pair: tuple[str, str]) -> str:
 
 
 def as_toml(layout: dict[str, Any]) -> str:
-    lines = [f'# A layout for pcaudit. Fill in every "{GAP}", check the rest, and give this file with --layout.']
+    todo = f'Fill in every "{GAP}", check the rest, and give' if f'"{GAP}"' in toml_value(layout) else "Give"
+    lines = [f"# A layout for pcaudit. {todo} this file with --layout."]
     tables = {key: value for key, value in layout.items() if isinstance(value, dict)}
     for key, value in layout.items():
         if key not in tables and key != "questions":
@@ -220,8 +221,8 @@ def as_toml(layout: dict[str, Any]) -> str:
     for key, table in tables.items():
         lines += [
             "",
-            f"# {_COMMENTS[key]}",
-            f"[{key}]",
+            f"# {_COMMENTS.get(key, '')}",
+            f"[{toml_key(key)}]",
             *(f"{toml_value(k)} = {toml_value(v)}" for k, v in table.items()),
         ]
     for question in layout.get("questions", ()):
@@ -230,4 +231,4 @@ def as_toml(layout: dict[str, Any]) -> str:
 
 
 def _assignment(key: str, value: Any) -> list[str]:
-    return [*([f"# {_COMMENTS[key]}"] if key in _COMMENTS else []), f"{key} = {toml_value(value)}"]
+    return [*([f"# {_COMMENTS[key]}"] if key in _COMMENTS else []), f"{toml_key(key)} = {toml_value(value)}"]

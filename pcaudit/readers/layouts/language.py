@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pcaudit.core.errors import InputError, require_choice
+from pcaudit.core.inputs import Held, bytes_of
 from pcaudit.core.record import name_key
 from pcaudit.readers.layouts.choices import EQUAL, FIRST, SECOND
 from pcaudit.readers.values import number, text
@@ -59,9 +60,9 @@ class Layout(NamedTuple):
     coding: Coding
 
 
-def load_layout(path: str | Path) -> Layout:
+def load_layout(path: str | Path | Held) -> Layout:
     try:
-        data = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
+        data = tomllib.loads(bytes_of(path).decode("utf-8-sig"))
         for key in data:
             require_choice("key", key, ("version", "expert", "weight", "header", "rows", "questions", *_CODING))
         if data.get("version", 1) not in range(1, VERSION + 1):

@@ -1,0 +1,46 @@
+"""Simulate contract-honest.csv and contract-bribed.csv. Run from anywhere: python datasets/make_contract.py
+
+Seven assessors judge four bids on three criteria; contract.toml fixes the criteria's weights and the prices.
+"""
+
+import csv
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+
+import pcaudit
+from pcaudit.core.record import judgment_text
+from pcaudit.core.scales import Scale
+from pcaudit.core.stacks import Array, from_upper, upper
+from pcaudit.simulation.honest import disturb
+
+BIDS = ["Alder", "Birch", "Cedar", "Elm"]
+TRUTH = {"Technical merit": [3.1, 1.4, 4.1, 1], "Delivery plan": [2.4, 2.2, 3.1, 1], "Support": [2.4, 1, 3.2, 1.7]}
+ASSESSORS, BRIBED, SEED = 7, [1, 4], 28
+
+
+def write(name: str, panels: dict[str, Array]) -> None:
+    header = [f"{a} vs {b} wrt {question}" for question in panels for a, b in combinations(BIDS, 2)]
+    answers = np.hstack([upper(stack) for stack in panels.values()])
+    rows = [[f"Assessor {at}", *map(judgment_text, row)] for at, row in enumerate(answers, 1)]
+    with Path(__file__).with_name(name).open("w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([["Assessor", *header], *rows])
+
+
+def main() -> None:
+    rng, panels = np.random.default_rng(SEED), {}
+    favourites = rng.normal(0, 0.2, (ASSESSORS, len(BIDS)))
+    for question, weights in TRUTH.items():
+        opinions = np.log(weights) + favourites + rng.normal(0, 0.25, favourites.shape)
+        answers = disturb(rng, opinions, rng.uniform(1.3, 2.2, ASSESSORS))
+        panels[question] = from_upper(Scale.of(ASSESSORS, 9.0, 1).snap(answers), len(BIDS))
+    write("contract-honest.csv", panels)
+    for stack in panels.values():  # each bribed assessor lifts Alder over Cedar wherever it was behind
+        attacked = pcaudit.attack(stack[BRIBED], "a1", "a3", algorithm="row", scale="saaty")
+        stack[BRIBED] = [record.matrix for record in attacked]
+    write("contract-bribed.csv", panels)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,104 @@
+"""Run the decision test on a batch, and say whom and what it points to."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pcaudit.audit.influence import LARGEST_ATTACKED
+from pcaudit.audit.matrices import cells_of
+from pcaudit.audit.settings import Settings
+from pcaudit.audit.synthesis import Case, tested_stack
+from pcaudit.core.committees import Committees
+from pcaudit.core.stacks import Array
+from pcaudit.detectors import classifier
+from pcaudit.detectors.cells import marked_cells
+from pcaudit.detectors.decision import ATTACKS, Evidence, Hypotheses, examine, posterior
+
+EDITS = np.isin(ATTACKS, ("row", "matrix"))  # the others only say that the winner is far better
+_CLEARLY = 0.75  # the share of the evidence that makes one basis the only one
+_STRONG_LEANING = 2.0  # z
+_NAMED = posterior(np.array(10))  # an expert is named if their answers are ten times likelier of a bribed one
+
+
+class DecisionSuspect(NamedTuple):
+    promoted: str
+    over: str
+    experts: list[str]  # likeliest first
+    attack: str
+    basis: str  # edits, leaning or both
+    cells: dict[str, dict[str, list[list[str]]]]  # by expert and question
+
+
+class Tested(NamedTuple):
+    hypotheses: Hypotheses
+    evidence: Evidence
+
+    @property
+    def chance(self) -> Array:
+        """(decisions, experts): of having taken part, if anyone did."""
+        return posterior(self.evidence.experts.mean(axis=2))
+
+    @property
+    def suspects(self) -> Array:
+        """(decisions, experts): those with strong evidence of their own, and the likeliest in any case."""
+        return self.chance >= np.minimum(self.chance.max(axis=1, keepdims=True), _NAMED)
+
+
+def is_testable(committees: Committees) -> bool:
+    return any(2 <= stack.shape[-1] <= LARGEST_ATTACKED for stack in committees.stacks.values())
+
+
+def run_test(cases: list[Case], committees: Committees, settings: Settings) -> Tested:
+    """A question that is too large, or that stands in the tree a second time, counts in the result and no further."""
+    firsts = {id(sheet.group): node for node, sheet in reversed(cases[0].sheets.items())}.values()
+    nodes = [node for node in sorted(firsts) if committees.stacks[node].shape[-1] <= LARGEST_ATTACKED]
+    tested = replace(
+        committees,
+        stacks={node: tested_stack(cases, node, settings) for node in nodes},
+        votes={node: committees.votes[node] for node in nodes},
+        given={node: weights for node, weights in enumerate(committees.local) if node not in nodes},
+        aggregate="judgments",
+    )
+    model = settings.model.decision_test
+    hypotheses = Hypotheses(tested, model.classifier, committees.weights)
+    return Tested(hypotheses, examine(hypotheses, model))
+
+
+def suspect_of(case: Case, tested: Tested, at: int, leanings: Array, settings: Settings) -> DecisionSuspect:
+    """`leanings` is (experts, alternatives)."""
+    evidence, promoted = tested.evidence, tested.hypotheses.winner[at]
+    seats = np.argsort(-evidence.experts[at].sum(axis=1), kind="stable")[: tested.suspects[at].sum()]
+    shares = evidence.experts[at, seats] / np.maximum(evidence.experts[at, seats].sum(axis=1, keepdims=True), 1e-30)
+    overall = np.average(shares, axis=0, weights=tested.chance[at, seats] + 1e-30)
+    of_edits, leans = overall[EDITS].sum(), leanings[seats, promoted].max() >= _STRONG_LEANING
+    basis = "leaning" if of_edits <= 1 - _CLEARLY else "edits" if of_edits >= _CLEARLY and not leans else "both"
+    return DecisionSuspect(
+        promoted=case.alternatives[promoted],
+        over=case.alternatives[evidence.over[at]],
+        experts=[case.experts[seat] for seat in seats],
+        attack=ATTACKS[overall.argmax()],
+        basis=basis,
+        cells={case.experts[seat]: _cells(case, tested, at, seat, own, settings) for seat, own in zip(seats, shares)},
+    )
+
+
+def _cells(
+    case: Case, tested: Tested, at: int, seat: int, shares: Array, settings: Settings
+) -> dict[str, list[list[str]]]:
+    """One expert's answers to ask about, on the questions that speak for the attack, strongest first."""
+    evidence, ratios = tested.evidence, tested.evidence.matrices[at, seat] * shares
+    totals, found = ratios.sum(axis=1), {}
+    for column in np.argsort(-totals, kind="stable")[: max((totals > 1).sum(), 1)]:
+        node, attack = tested.hypotheses.nodes[column], ATTACKS[ratios[column].argmax()]
+        stack, names = tested.hypotheses.committees.stacks[node][at, seat, None], case.items[node]
+        p, q = evidence.promoted_items[at, column, None], evidence.over_items[at, column, None]
+        if attack in classifier.ATTACKS:
+            kind = np.array([classifier.ATTACKS.index(attack)])
+            marks = marked_cells(stack, settings.method, p, q, kind, settings.model.cell_marker)[0]
+        else:
+            rows, columns = np.indices(stack.shape[1:])
+            marks = ((rows == p) | (columns == q)) & (rows != columns) & ~np.isnan(stack[0])
+        question = case.sheets[node].group.question or ""
+        found[question] = [[names[row], names[column]] for row, column in cells_of(marks, p[0])]
+    return found

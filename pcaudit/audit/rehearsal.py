@@ -1,0 +1,85 @@
+"""Attack a whole decision that was read from files: the fewest answers found that give it another winner."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pcaudit.attacks import decision
+from pcaudit.attacks.records import check_aim, pair_to_swap
+from pcaudit.attacks.search import Attacker, alpha_grid
+from pcaudit.audit.grouping import in_order
+from pcaudit.audit.report import Report
+from pcaudit.audit.settings import Settings
+from pcaudit.audit.synthesis import batches, decision_case
+from pcaudit.audit.tree import Hierarchy
+from pcaudit.core.errors import InputError
+from pcaudit.core.record import Label, Record, label_of
+from pcaudit.core.scales import resolve
+from pcaudit.core.synthesis import aims, is_alone_ahead
+
+INFLATE_FACTOR = 2.0
+
+
+class Aim(NamedTuple):
+    """By default the runner-up is promoted over the winner, with the best alpha, on each expert's own scale."""
+
+    promote: str | None = None
+    over: str | None = None
+    alpha: float | None = None
+    scale: str = "auto"
+
+
+class Rehearsal(NamedTuple):
+    hierarchy: Hierarchy
+    promoted: str
+    before: dict[str, float]
+    after: dict[str, float]
+    success: bool
+    changed: dict[int, Record]  # by place, with the truth in their labels
+
+
+def rehearse(report: Report, attacker: Attacker, aim: Aim) -> list[Rehearsal]:
+    check_aim(attacker, aim.alpha)
+    if not (whole := [hierarchy for hierarchy in report.hierarchies if not hierarchy.gap]):
+        why = next((one.gap.reason for one in report.hierarchies if one.gap), "no question is named after an item")
+        raise InputError(f"there is no decision with a result to attack: {why}; see docs/decisions.md")
+    return [_rehearsal(hierarchy, report.settings, attacker, aim) for hierarchy in whole]
+
+
+def attacked_records(report: Report, rehearsals: Sequence[Rehearsal]) -> Iterator[Record]:
+    """The whole run, labelled."""
+    changed = {place: record for rehearsal in rehearsals for place, record in rehearsal.changed.items()}
+    for place, (record, *_) in enumerate(report.results):
+        yield changed.get(place) or record._replace(label=record.label or Label())
+
+
+def _rehearsal(hierarchy: Hierarchy, settings: Settings, attacker: Attacker, aim: Aim) -> Rehearsal:
+    case = decision_case(hierarchy, ideal=settings.decision_file.synthesis == "ideal")
+    ((_, before),) = batches([case], settings)
+    p, q = pair_to_swap(before.weights[0], case.alternatives, aim.promote, aim.over, hierarchy.goal or "the decision")
+    pair = np.array([p]), np.array([q])
+    alpha = aim.alpha or (INFLATE_FACTOR if attacker.algorithm == "inflate" else None)
+    nodes = [node for node in before.stacks if before.tree.compares_alternatives(node)] or list(before.stacks)
+    scales = {node: resolve(aim.scale, stack[0]) for node, stack in before.stacks.items()}
+    pushed = decision.push(
+        before, *pair, attacker, np.array([alpha]) if alpha else alpha_grid(), nodes=nodes, scales=scales
+    )
+    chosen = decision.needed(before, pushed, pair[0], decision.effects(before, pushed, *pair))
+    after = decision.only(before, pushed, chosen & ~is_alone_ahead(before.weights[:, None], pair[0]))
+
+    changed, items = {}, aims(before.tree, before.local, *pair)
+    for node, sheet in case.sheets.items():
+        for place, record, seat in zip(sheet.group.places, sheet.group.members, sheet.seats):
+            old, new, names = sheet.stack[seat], after.stacks[node][0, seat], case.items[node]
+            label = label_of(attacker.algorithm, names, old, new, items[node].promoted[0], items[node].over[0])
+            if label.attack:
+                changed[place] = record._replace(matrix=in_order(new, names, record.alternatives), label=label)
+    return Rehearsal(
+        hierarchy=hierarchy,
+        promoted=case.alternatives[p],
+        before=dict(zip(case.alternatives, before.weights[0].tolist())),
+        after=dict(zip(case.alternatives, after.weights[0].tolist())),
+        success=bool(is_alone_ahead(after.weights[:, None], pair[0]).item()),
+        changed=changed,
+    )

@@ -1,0 +1,26 @@
+"""From records to a report: what the command line, the Python functions and the page all call."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pcaudit.audit.anonymous import Codes
+from pcaudit.audit.matrices import audit_matrices
+from pcaudit.audit.report import Report, given_by
+from pcaudit.audit.settings import Settings
+from pcaudit.core.inputs import Input
+from pcaudit.core.record import Record
+
+
+def audit(
+    records: Sequence[Record], inputs: Sequence[Input], settings: Settings, *, jobs: int = 1, codes: Codes | None = None
+) -> Report:
+    """With `codes`, the report is anonymous."""
+    file, given = settings.decision_file, given_by(inputs)
+    records = file.applied(records, given)
+    if codes:
+        records, inputs = codes.records(records, given | file.given), codes.inputs(inputs)
+        settings = replace(settings, decision_file=replace(file, name=file.name and "FILE", sha256=None))
+    report = Report(audit_matrices(records, settings, jobs), inputs, settings)
+    if file.name:
+        _ = report.hierarchies  # so that a mistake in the file is refused now, not when a report is half written
+    return report

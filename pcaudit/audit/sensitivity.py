@@ -1,0 +1,99 @@
+"""How fragile a result is: against the criteria's weights, and against small changes in the answers."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pcaudit.core.committees import Committees
+from pcaudit.core.parallel import stream
+from pcaudit.core.priorities import TIE
+from pcaudit.core.scales import infer
+from pcaudit.core.stacks import Array, from_upper, slices, upper
+from pcaudit.core.synthesis import global_weights, item_values, lone_tree, overall, ranking, totals
+
+DRAWS = 400
+_CONTINUOUS_STEP = np.log(1.1)  # a scale without grades moves by a tenth
+_SEED = 0
+
+
+class Flips(NamedTuple):
+    """For each item of one node, as its weight moves and its siblings are rescaled."""
+
+    at: Array  # (decisions, items): the nearest weight at which another draws level with the winner, or NaN
+    to: Array  # (decisions, items): that other
+    ends: Array  # (decisions, items, 2, alternatives): the totals at the weights 0 and 1. They are linear between.
+
+
+def flips(committees: Committees) -> dict[int, Flips]:
+    """For each node that weighs criteria."""
+    tree, local, each = committees.tree, committees.local, np.arange(committees.count)
+    total, winner = totals(tree, local)[:, None], ranking(committees.weights)[:, 0]
+    found = {}
+    for node, (values, share) in enumerate(zip(item_values(tree, local), global_weights(tree, local))):
+        if len(tree.nodes[node]) < 2 or (tree.compares_alternatives(node) and not tree.criteria_only):
+            continue
+        weights, siblings = local[node][:, :, None], local[node][:, None] * (1 - np.eye(len(tree.nodes[node])))
+        slope = share[:, None, None] * (values - siblings / siblings.sum(axis=2, keepdims=True) @ values)
+        gap, closing = total[each, :, winner][..., None] - total, slope - slope[each, :, winner][..., None]
+        move = np.divide(gap, closing, out=np.full(slope.shape, np.inf), where=np.abs(closing) > 1e-14)
+        move[np.abs(weights + move - 0.5) > 0.5 + TIE] = np.inf
+        to = np.abs(move).argmin(axis=2)
+        at = local[node] + np.take_along_axis(move, to[..., None], axis=2)[..., 0]
+        ends = np.stack([total - slope * weights, total + slope * (1 - weights)], axis=2)
+        found[node] = Flips(at=np.where(np.isinf(at), np.nan, at.clip(0, 1)), to=to, ends=ends.clip(0))
+    return found
+
+
+def stability(committees: Committees) -> Array:
+    """(decisions, alternatives): how often each wins when every answer goes a step up, a step down or stays.
+
+    Every decision gets the same draws, so its figure does not depend on what else is audited.
+    """
+    local = [weights[:, None] for weights in committees.local]
+    for node in committees.stacks:
+        local[node] = _shaken(committees, node)
+    weights = overall(committees.tree, local)
+    wins = weights * (1 + TIE) >= weights.max(axis=2, keepdims=True)
+    return np.asarray((wins / wins.sum(axis=2, keepdims=True)).mean(axis=1))
+
+
+def _shaken(committees: Committees, node: int) -> Array:
+    """(decisions, draws, n): the node's local weights."""
+    logs, votes = upper(committees.logs[node]), committees.votes[node]
+    count, experts, cells = logs.shape
+    n = committees.stacks[node].shape[-1]
+    # Experts are taken in the order of their answers, so that the order of rows in a file does not matter.
+    order = np.arange(count)[:, None], (logs @ np.sqrt(np.arange(2, cells + 2)) + votes).round(9).argsort(axis=1)
+    logs, votes, steps = logs[order], votes[order], _steps(committees.stacks[node], votes)[order]
+    moves = stream(_SEED, "stability", node).integers(-1, 2, (DRAWS // 2, experts, cells), np.int8)
+    moves = np.concatenate([moves, -moves])
+    parts = []
+    for part in slices(DRAWS, 2_000_000 // (count * experts * cells)):
+        chosen = np.stack([moves[part] < 0, moves[part] > 0], axis=-1).astype(float)
+        if committees.aggregate in ("judgments", "robust"):  # the mean of the moved answers is all that matters
+            shares = (votes / votes.sum(axis=1, keepdims=True))[:, :, None]
+            moved = np.einsum("depk,tepk->dtp", steps * shares[..., None], chosen, optimize=True)
+            answers, voices = ((logs * shares).sum(axis=1)[:, None] + moved)[:, :, None], np.ones((count, 1))
+        else:
+            answers, voices = logs[:, None] + np.einsum("depk,tepk->dtep", steps, chosen), votes
+        draws = answers.shape[1]
+        stacks = {0: from_upper(np.exp(answers), n).reshape(count * draws, -1, n, n)}
+        shaken = replace(committees, tree=lone_tree(n), stacks=stacks, votes={0: voices.repeat(draws, 0)}, given={})
+        parts.append(shaken.local[0].reshape(count, draws, n))
+    return np.concatenate(parts, axis=1)
+
+
+def _steps(stack: Array, votes: Array) -> Array:
+    """(decisions, experts, pairs, 2): a step down and a step up for each answer, in logs. A blank stays."""
+    count, experts, n, _ = stack.shape
+    scale, values = infer(stack.reshape(-1, n, n)), upper(stack)
+    own_step = scale.step.reshape(count, experts, 1, 1)
+    # One form serves the whole panel: it has only odd grades if nobody gave an even one.
+    evens = (np.rint(np.fmax(values, 1 / values)) % 2 == 0) & (votes > 0)[:, :, None]
+    step = np.where(evens.any(axis=(1, 2)) | (own_step < 2).all(axis=(1, 2, 3)), 1, 2).reshape(count, 1, 1, 1)
+    top = np.where(own_step > 0, scale.top.reshape(own_step.shape), 0).max(axis=1, keepdims=True).clip(min=2)
+    grade = np.where(values < 1, 1 - 1 / values, values - 1)[..., None]
+    moved = (grade + step * np.array([-1, 1])).clip(1 - top, top - 1)
+    whole = np.sign(moved) * np.log1p(np.abs(moved)) - np.log(values)[..., None]
+    return np.nan_to_num(np.where(own_step > 0, whole, _CONTINUOUS_STEP * np.array([-1, 1]) + 0 * whole))

@@ -1,0 +1,45 @@
+"""For a matrix that is too inconsistent: the answer that fits worst, and the value on its scale that would fit."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pcaudit.audit.matrices import Result
+from pcaudit.core import indices
+from pcaudit.core.completion import complete
+from pcaudit.core.priorities import principal
+from pcaudit.core.scales import infer
+from pcaudit.core.stacks import by_size, from_upper, pairs, upper
+from pcaudit.detectors.slips import misfits
+
+CR_LIMIT = 0.1
+
+
+class WorstAnswer(NamedTuple):
+    cell: list[str]  # the favoured alternative first
+    given: float
+    would_fit: float
+    cr_then: float
+
+
+def worst_answers(results: Sequence[Result], limit: float = CR_LIMIT) -> dict[int, WorstAnswer]:
+    """By place in `results`."""
+    found = {}
+    for places, stack in by_size(r.record.matrix if (r.cr or 0) > limit else None for r in results):
+        n, each, values = stack.shape[-1], np.arange(len(stack)), upper(stack)
+        logs = np.log(upper(complete(stack, "gmm")))
+        off = misfits(logs, n)
+        fitting = infer(stack).snap(np.exp(logs - off))
+        gain = off**2 - (np.log(fitting) - logs + off) ** 2  # at the end of the scale, no value may fit
+        pair = np.where(np.isnan(values), -np.inf, gain).round(9).argmax(axis=1)
+        given, fits = values[each, pair], fitting[each, pair]
+        values[each, pair] = fits
+        ci_then = indices.ci(principal(complete(from_upper(values, n)))[1], n).tolist()
+        cells = zip(*(side[pair].tolist() for side in pairs(n)))
+        for place, cell, before, after, ci in zip(places, cells, given.tolist(), fits.tolist(), ci_then):
+            result, turn = results[place], 1 if before >= 1 else -1
+            assert result.cr and result.ci
+            names = [result.record.alternatives[item] for item in cell[::turn]]
+            found[place] = WorstAnswer(names, before**turn, would_fit=after**turn, cr_then=ci * result.cr / result.ci)
+    return found

@@ -1,0 +1,62 @@
+"""Numbers, names and cautions."""
+
+from pcaudit.audit.decisions import Decision
+from pcaudit.audit.matrices import Result
+from pcaudit.audit.panels import Panel
+from pcaudit.audit.screening import Remark
+from pcaudit.core.record import Record, listed
+
+CAUTION = (
+    "A finding is evidence, not proof: ask the expert before you conclude anything. "
+    '"No evidence" does not mean honest, because many attacks leave no trace.'
+)
+GLOSSARY = (
+    "p is the share of honest cases that look at least this suspicious; it is not the chance of honesty.",
+    "CR says how far someone's answers contradict each other; up to 0.1 is usual.",
+)
+
+
+def number(value: float | None, form: str = ".3f") -> str:
+    return "-" if value is None else format(value, form)
+
+
+def p_text(p_value: float | None) -> str:
+    return number(p_value, ".3g")
+
+
+def rarity(p_value: float) -> str:
+    """A p-value for those who have never met one."""
+    return "fewer than 1 in 10,000" if p_value < 1e-4 else f"about 1 in {float(f'{1 / p_value:.2g}'):,.0f}"
+
+
+def points(share: float) -> str:
+    return f"{100 * share:.1f} points" if share >= 0.0005 else "less than 0.1 points"
+
+
+def title(subject: Decision | Panel | Result | Remark) -> str:
+    if isinstance(subject, Decision):
+        name = ", ".join(filter(None, [subject.decision, subject.goal]))
+        return f"Decision on {name}" if name else "Decision"
+    if isinstance(subject, Panel):
+        return f"Panel of {len(subject.group.experts)}" + _on(subject.group.question, subject.group.decision)
+    if isinstance(subject, Remark):
+        who = listed([_who(record) for record in {record.who: record for record in subject.records}.values()], 5)
+        return who + _on(subject.question, subject.records[0].decision)
+    return name_of(subject.record)
+
+
+def name_of(record: Record) -> str:
+    return _who(record) + _on(record.question, record.decision)
+
+
+def _who(record: Record) -> str:
+    return record.expert or f"Matrix {record.id}"
+
+
+def _on(question: str | None, decision: str | None) -> str:
+    return (f" on {question}" if question else "") + (f" in {decision}" if decision else "")
+
+
+def shortened(lines: list[str], most: int) -> list[str]:
+    more = f"... and {len(lines) - most:,} more; --format json has them all."
+    return lines if len(lines) <= most + 1 else [*lines[:most], more]

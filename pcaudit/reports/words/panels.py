@@ -1,0 +1,80 @@
+"""A panel's result, and what it rests on."""
+
+from collections.abc import Iterator
+
+from pcaudit.audit.duplicates import Copies
+from pcaudit.audit.influence import Exposure
+from pcaudit.audit.panels import Panel
+from pcaudit.core.record import counted, listed
+from pcaudit.reports.words.basics import shortened
+
+INNOCENT = (
+    "Honest experts leave such traces too, when they revise answers to pass a consistency check or work them out.",
+    "Honest enthusiasts answer the same way, so ask about conflicts of interest.",
+)
+
+
+def standing(panel: Panel) -> str:
+    if panel.tied:
+        return f"There is no winner: {panel.winner} and {panel.runner_up} tie. Consensus is {panel.consensus:.0%}."
+    return (
+        f"{panel.winner} wins with {panel.weights[panel.winner]:.1%}, {100 * panel.margin:.1f} points ahead of "
+        f"{panel.runner_up}. Consensus is {panel.consensus:.0%}."
+    )
+
+
+def push(panel: Panel) -> str:
+    if not (suspect := panel.suspect):
+        return f"Not assessed: {panel.reason}." if panel.reason else "No evidence that experts pushed one alternative."
+    return f"{suspect.promoted} may have been pushed over {suspect.over}, most likely by {listed(suspect.experts)}."
+
+
+def dependence(panel: Panel) -> str | None:
+    if not (rest := panel.without_suspects):
+        return "Every expert is a suspect, so no ranking remains without them." if panel.suspect else None
+    outcome = f"{rest.winner} wins instead of {panel.winner}" if rest.changed else f"{panel.winner} still wins"
+    text = f"Without {listed(rest.experts, 6)}, {outcome}."
+    if panel.estimate:
+        text += f" With only their suspect answers replaced, the estimated winner is {panel.estimate.winner}."
+    return text
+
+
+def copies(found: Copies) -> str:
+    verdict = "Chance could explain that" if found.chance_explains else "Chance does not explain that"
+    shared = f"{counted(found.answers, 'answer')} to {counted(found.questions, 'question')}"
+    return f"{listed(found.experts, 6)} gave the same {shared}. {verdict}."
+
+
+def circumstances(panel: Panel) -> Iterator[str]:
+    """Everything about a panel beyond its winner, its finding and whether that matters."""
+    if suspect := panel.suspect:
+        asks = {expert: [b for a, b in pairs if a == suspect.promoted] for expert, pairs in suspect.cells.items()}
+        lines = [f"Ask {who} about {suspect.promoted} against {listed(some)}." for who, some in asks.items() if some]
+        yield from shortened(lines, 8)
+        yield INNOCENT[suspect.attack == "extreme"]
+    if panel.decisive:
+        which = "any one of " if len(panel.decisive) > 1 else ""
+        yield f"Leaving out {which}{listed(panel.decisive, 6)} changes the winner."
+    elif not panel.tied:
+        yield "No single expert decides the winner."
+    if panel.exposure and not panel.tied:
+        yield exposure(panel.exposure, panel.runner_up)
+    evidence = sorted(panel.duplicate_evidence, key=lambda found: found.p_value)
+    yield from map(copies, evidence[:5])
+    if rest := evidence[5:]:
+        unexplained = sum(not found.chance_explains for found in rest)
+        yield f"{counted(len(rest), 'more set')} of experts gave identical answers, {unexplained} beyond chance."
+    yield from (f"Note: {note}." for note in panel.group.notes)
+
+
+def exposure(found: Exposure, runner_up: str | None) -> str:
+    for kind, label in ((("row", "matrix"), "discreetly"), (("extreme",), "to extremes")):
+        if ways := [(way["experts"], way["edits"]) for name in kind if (way := found[name])]:
+            experts, edits = min(ways)
+            needs = f"{counted(experts, 'expert')}, changing {counted(edits, 'answer')} {label},"
+            return f"As few as {needs} could make {runner_up} win."
+    return f"None of the attacks tried could make {runner_up} win."
+
+
+def sentences(panel: Panel) -> list[str]:
+    return list(filter(None, (standing(panel), push(panel), dependence(panel), *circumstances(panel))))

@@ -1,0 +1,102 @@
+"""The run as a whole, and the gate's ruling on it."""
+
+from collections.abc import Iterator
+
+from pcaudit.audit.decisions import Decision
+from pcaudit.audit.gate import Failure, Ruling, fingerprint
+from pcaudit.audit.matrices import Result
+from pcaudit.audit.panels import Panel
+from pcaudit.audit.report import Report
+from pcaudit.audit.screening import Remark
+from pcaudit.audit.worst_answers import worst_answers
+from pcaudit.core.record import counted, listed
+from pcaudit.reports.words import decisions, panels, screening
+from pcaudit.reports.words.basics import p_text, title
+from pcaudit.reports.words.findings import Finding
+
+
+def headline(report: Report) -> str:
+    summary, level = report.summary, report.settings.level
+    expected = summary["expected_by_chance"]
+    text = (
+        f"{summary['suspicious']:,} of {summary['assessed']:,} suspicious; "
+        f"about {f'{expected:,.0f}' if expected >= 10 else f'{expected:.2g}'} expected by chance at level {level:g}."
+        if summary["assessed"]
+        else "Nothing could be tested."
+    )
+    rest = [f"{summary[key]:,} {key.replace('_', ' ')}" for key in ("not_assessed", "invalid") if summary[key]]
+    rest += [f"{counted(len(report.errors), 'file')} not read in full"] if report.errors else []
+    text += f" Left aside: {', '.join(rest)}." if rest else ""
+    if tested := sum(panel.p_value is not None for panel in report.panels):
+        text += f" {summary['suspicious_panels']} of {counted(tested, 'panel')} suspicious."
+    return text
+
+
+def left_aside(report: Report) -> Iterator[str]:
+    """What could not be read or assessed, and every repair. Equal remarks are given once."""
+    yield from report.errors
+    remarks: dict[str, list[str]] = {}
+    for result in report.results:
+        if result.record.error:
+            yield f"{title(result)} is invalid: {result.reason}"
+        elif result.reason:
+            remarks.setdefault(f"Not assessed, {result.reason}", []).append(title(result))
+        for note in result.record.notes:
+            remarks.setdefault(f"Note, {note}", []).append(title(result))
+    yield from (f"{remark}: {listed(titles, 3)}" for remark, titles in remarks.items())
+
+
+def method(report: Report) -> str:
+    settings, values = report.settings, report.provenance["ri"].items()
+    ri = listed([f"RI({n}) = {value:g}" for n, value in values], 4)
+    summed = f", and {settings.decision_file.synthesis} synthesis" if any(d.weights for d in report.decisions) else ""
+    table = f"CR uses the {settings.ri_table} table" + (f": {ri}." if ri else ".")
+    return f"Weights by {settings.method.upper()}{summed}. {table}"
+
+
+def outcome(ruling: Ruling) -> str:
+    if ruling.errors:
+        return "ERROR: the input could not be checked in full."
+    if ruling.failures:
+        if ruling.failures[0].rule == "evidence":
+            return f"FAIL: evidence of manipulation, not proof (p = {p_text(ruling.p_value)} for the run)."
+        return "FAIL: the policy is not met."
+    if ruling.p_value is None:
+        return "PASS, but nothing was left to assess, so this says nothing about manipulation."
+    return f"PASS: no evidence beyond chance (p = {p_text(ruling.p_value)} for the run). That is no proof of honesty."
+
+
+def reasons(ruling: Ruling) -> list[str]:
+    """Why the gate decided as it did."""
+    waived = [f"Waived {mark}: {ruling.policy.waive[mark]}" for mark in dict.fromkeys(ruling.waived)]
+    unused = [f"The waiver {mark} matches nothing." for mark in ruling.policy.waive if mark not in ruling.waived]
+    return [*ruling.errors, *(failure(item, ruling) for item in ruling.failures), *waived, *unused]
+
+
+def failure(item: Failure, ruling: Ruling) -> str:
+    rule, subject = item
+    if isinstance(subject, Remark):
+        return f"{screening.sentence(subject)} [{subject.kind}, fingerprint {fingerprint(subject)}]"
+    if isinstance(subject, Decision):
+        text = f"{decisions.evidence(subject)} {decisions.dependence(subject) or ''}".strip()
+    elif isinstance(subject, Panel):
+        text = _of_panel(rule, subject)
+    else:
+        text = _of_matrix(rule, subject, ruling.policy.max_cr or 0)
+    p_value = f"p = {p_text(subject.p_value)}, " if rule in ("evidence", "any") else ""
+    return f"{title(subject)}: {text} [{p_value}fingerprint {fingerprint(subject)}]"
+
+
+def _of_panel(rule: str, panel: Panel) -> str:
+    if rule == "unassessed":
+        return "Some experts were left out of it; correct their spelling."
+    if rule == "duplicates":
+        return panels.copies(next(found for found in panel.duplicate_evidence if not found.chance_explains))
+    return f"{panels.push(panel)} {panels.dependence(panel) or ''}".strip()
+
+
+def _of_matrix(rule: str, result: Result, max_cr: float) -> str:
+    if rule == "cr":
+        worst = screening.worst_answer(result, worst_answers([result], max_cr)[0]).partition(". ")[2]
+        return f"CR is {result.cr:.4f}, above the limit of {max_cr:g}. {worst}"
+    return Finding(result).claim if result.suspect else f"Not assessed: {result.reason}."

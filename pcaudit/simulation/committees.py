@@ -1,0 +1,140 @@
+"""Whole decisions: honest committees with favourites and habits, and bribes that change their winner."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from pcaudit.attacks import decision
+from pcaudit.attacks.search import Attacker, alpha_grid
+from pcaudit.core.committees import Committees
+from pcaudit.core.scales import Scale
+from pcaudit.core.stacks import Array, from_upper
+from pcaudit.core.synthesis import Tree, is_alone_ahead, ranking
+from pcaudit.simulation import forms, people
+from pcaudit.simulation.honest import POPULATIONS
+
+_MOST_FAVOURITISM = 0.85  # the share of an expert's departure from the panel that is common to all criteria
+_HURRIED = 0.16  # of committees, where some repeat one question's answers for the next
+
+
+class Honest(NamedTuple):
+    committees: Committees
+    scales: dict[int, Scale]  # by node, of each of its decisions * experts matrices
+
+    def take(self, which: Array) -> "Honest":
+        experts = self.committees.experts
+        matrices = (which[:, None] * experts + np.arange(experts)).ravel()
+        return Honest(self.committees[which], {node: scale[matrices] for node, scale in self.scales.items()})
+
+
+class Bribed(NamedTuple):
+    committees: Committees
+    original: Committees
+    promoted: Array
+    over: Array
+    source: Array  # the place of each among the honest decisions
+
+    def take(self, which: Array) -> "Bribed":
+        return Bribed(*(field[which] for field in self))  # type: ignore[arg-type]
+
+
+def flat_tree(criteria: int, alternatives: int) -> Tree:
+    leaf = tuple(~at for at in range(alternatives))
+    return Tree((tuple(range(1, criteria + 1)), *[leaf] * criteria), alternatives)
+
+
+def honest_committees(rng: Generator, population: str, tree: Tree, count: int, experts: int, method: str) -> Honest:
+    one, surveyed = (count, 1, 1), population == "people"
+    opinions, answer = POPULATIONS[population]
+    group, common = forms.Group.draw(rng, count), rng.uniform(-0.25, 1, one).clip(0, _MOST_FAVOURITISM)
+    favourites, quality = (
+        _favourites(rng, count, experts, tree.alternatives),
+        rng.normal(size=(count, 1, tree.alternatives)),
+    )
+    agreement = rng.uniform(-0.3, 0.8, one).clip(0)  # how far a good bid is good under every criterion
+    angle = rng.uniform(0.15, 1.45 if surveyed else 1.1, one)  # from one opinion for all, to everyone their own
+    stacks, scales = {}, {}
+    for node, children in enumerate(tree.nodes):
+        n = len(children)
+        shared = opinions(rng, count, n)[:, None]
+        shared -= shared.mean(axis=2, keepdims=True)
+        size = np.maximum(shared.std(axis=2, keepdims=True), 0.3)
+        own = _favourites(rng, count, experts, n)
+        if tree.compares_alternatives(node) and not tree.criteria_only:
+            shared = np.sqrt(1 - agreement) * shared + np.sqrt(agreement) * quality * size
+            own = np.sqrt(1 - common) * own + np.sqrt(common) * favourites
+        turned = (angle + rng.normal(0, 0.15, one)).clip(0.05, np.pi / 2)
+        truth = np.cos(turned) * shared + np.sin(turned) * own * (0.35 + size / 2)
+        values, scales[node] = group.answer(rng, truth) if surveyed else answer(rng, truth.reshape(-1, n))
+        stacks[node] = from_upper(values, n).reshape(count, experts, n, n)
+    if not tree.criteria_only:
+        _hurry(rng, [node for node in stacks if tree.compares_alternatives(node)], stacks)
+    votes = dict.fromkeys(stacks, np.ones((count, experts)))
+    return Honest(Committees(tree, stacks, votes, given={}, method=method), scales)
+
+
+def _favourites(rng: Generator, count: int, experts: int, n: int) -> Array:
+    """Departures from the panel, of about unit variance: diffuse, or for one alternative, alone or in a camp."""
+    one, each = (count, 1, 1), (count, experts, 1)
+    diffuse = rng.normal(size=(count, experts, n)) * np.exp(rng.normal(size=each) * rng.uniform(0, 0.35, one))
+    single = (np.arange(n) == rng.integers(n, size=each)) * np.sqrt(n) * rng.uniform(0.4, 1.4, each)
+    own = np.where(rng.random(one) < 0.3, 0.9 * single + 0.45 * diffuse, diffuse)
+    in_camp = (rng.random(each) < rng.uniform(0.15, 0.5, one)) & (rng.random(one) < 0.2)
+    return np.where(in_camp, 0.85 * own[:, :1] + 0.5 * own, own)
+
+
+def _hurry(rng: Generator, leaves: list[int], stacks: dict[int, Array]) -> None:
+    """Hurried experts give the first criterion's answers again, with a pair or two answered afresh."""
+    count, experts, n, _ = stacks[leaves[0]].shape
+    hurried = rng.random((count, experts)) < rng.uniform(0.1, 0.5, (count, 1)) * (rng.random((count, 1)) < _HURRIED)
+    for node in leaves[1:]:
+        afresh = np.triu(rng.random((count, experts, n, n)) < rng.uniform(1, 4) / (n * (n - 1)), 1)
+        copied = hurried[:, :, None, None] & ~(afresh | afresh.swapaxes(2, 3))
+        stacks[node] = np.where(copied, stacks[leaves[0]], stacks[node])
+
+
+def bribe(
+    rng: Generator,
+    honest: Honest,
+    attacker: Attacker,
+    *,
+    bribes: int | None = None,
+    nodes: list[int] | None = None,
+    alphas: int = 20,
+) -> Bribed:
+    """Push the runner-up over the winner, and keep the decisions where a minority's bribes make it win.
+
+    Half of the bribers go expert by expert and question by question until it has worked. The others, and all if
+    `bribes` is given, buy a fixed number of experts on every question. By default only alternatives are pushed.
+    """
+    before = honest.committees
+    count, experts, tree = before.count, before.experts, before.tree
+    over, promoted = ranking(before.weights)[:, :2].T
+    minority = max((experts - 1) // 2, 1)
+    stepwise = (rng.random((count, 1)) < 0.5) & (bribes is None)
+    bought = bribes or np.where(stepwise, minority, np.ceil(minority * rng.random((count, 1)) ** 1.3))
+    willing = rng.random((count, experts)).argsort(axis=1) < bought
+    grid = alpha_grid(count=alphas, shift=rng.random(count))
+    if attacker.algorithm == "inflate":
+        grid = people.log_uniform(rng, 1.5, 3, (count, 1))
+    nodes = nodes or [node for node in before.stacks if tree.compares_alternatives(node)] or list(before.stacks)
+    after = decision.push(before, promoted, over, attacker, grid, nodes=nodes, willing=willing, scales=honest.scales)
+
+    heaviest_first = rng.random((count, 1, 1)) < 0.5
+    order = np.where(
+        heaviest_first, decision.effects(before, after, promoted, over), rng.random((count, 1, len(before.stacks)))
+    )
+    order = order - order.mean(axis=2, keepdims=True) + (willing + rng.random(willing.shape))[:, :, None]
+    made = decision.only(before, after, decision.needed(before, after, promoted, order) | ~stepwise[:, :, None])
+    worked = is_alone_ahead(made.weights[:, None], promoted)[:, 0] & decision.edits(before, made).any(axis=(1, 2))
+    return Bribed(made, before, promoted, over, np.arange(count)).take(np.flatnonzero(worked))
+
+
+def with_given(honest: Honest, nodes: list[int]) -> Honest:
+    """The same decisions, with these nodes' weights fixed in advance instead of judged."""
+    before = honest.committees
+    stacks = {node: stack for node, stack in before.stacks.items() if node not in nodes}
+    votes, given = {node: before.votes[node] for node in stacks}, {node: before.local[node] for node in nodes}
+    return honest._replace(committees=replace(before, stacks=stacks, votes=votes, given=before.given | given))
