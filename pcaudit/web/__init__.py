@@ -1,0 +1,1 @@
+"""The local page. Only `pcaudit serve` imports this, and with it Flask and waitress."""

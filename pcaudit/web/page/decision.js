@@ -1,0 +1,66 @@
+// The controls for what the answers do not say: weights, prices, links and votes. They become the decision file.
+import {button, checkbox, fields, group, make, number, refill, select} from "./dom.js";
+
+const mapped = (table, change) => Object.fromEntries(Object.entries(table).map(([key, value]) => [key, change(value)]));
+const kept = (table, test) => Object.fromEntries(Object.entries(table).filter(([, value]) => test(value)));
+const isWhole = entry => Object.values(entry.values).every(value => value !== "");
+// Without a prototype, so that no name from a file is special.
+const table = entries => Object.assign(Object.create(null), entries);
+
+export function newDecision(file = {}) {
+  const given = mapped(file.given ?? {}, entry => ({...entry, values: table(entry.values)}));
+  return {...file, given: table(given), questions: table(file.questions), experts: table(file.experts)};
+}
+
+/** Only what is filled in: a weight is never invented. */
+export function decisionFile({given, questions, experts, ...rest}) {
+  return {
+    ...kept(rest, Boolean),
+    questions: kept(questions, Boolean),
+    given: mapped(kept(given, isWhole), entry => ({...kept(entry, Boolean), values: mapped(entry.values, Number)})),
+    experts: mapped(kept(experts, vote => vote !== ""), Number),
+  };
+}
+
+/** Open a blank control for each thing that is missing. */
+export function addMissing(decision, previews) {
+  const before = JSON.stringify(decision), wanted = previews.map(one => one.supply);
+  for (const [name, entry] of Object.entries(decision.given)) {
+    const untouched = Object.values(entry.values).every(value => value === "");
+    if (untouched && !wanted.some(supply => supply.given?.[name])) delete decision.given[name];
+  }
+  for (const supply of wanted) {
+    for (const [name, entry] of Object.entries(supply.given ?? {})) decision.given[name] ??= {values: table(mapped(entry.values, () => ""))};
+    for (const question of Object.keys(supply.questions ?? {})) decision.questions[question] ??= "";
+  }
+  return JSON.stringify(decision) !== before;
+}
+
+function givenControls(decision, name, questions, changed, redraw) {
+  const entry = decision.given[name], set = (target, key) => value => { target[key] = value; changed(); };
+  const values = Object.entries(entry.values).map(([item, value]) => number(item, value, set(entry.values, item)));
+  const extra = make("input", {type: "text", placeholder: "Price", ariaLabel: `Another item of ${name}`});
+  const add = button("Add it", () => { if (extra.value.trim()) entry.values[extra.value.trim()] ??= ""; extra.value = ""; redraw(); });
+  const clear = button("Clear", () => { delete decision.given[name]; redraw(); });
+  const weighsCriteria = questions.some(question => question.name in entry.values);
+  return group(`${name}: weights or measured values`,
+    fields(values, "narrow"),
+    make("p", {className: "row"}, checkbox("Lower is better, as for a price", Boolean(entry.lower_is_better), set(entry, "lower_is_better")), clear),
+    weighsCriteria && make("p", {className: "row"}, make("span", {className: "soft"}, "A criterion that nobody judged:"), extra, add));
+}
+
+export function showDecision(decision, preview, changed) {
+  const redraw = () => { showDecision(decision, preview, changed); changed(); };
+  const set = (target, key) => value => { target[key] = value; changed(); };
+  const missing = preview.decisions.flatMap(one => [...Object.values(one.supply.questions ?? {}), ...Object.keys(one.supply.given ?? {})]);
+  const items = [...new Set([...missing, ...Object.values(decision.questions)])].filter(Boolean);
+  const links = Object.entries(decision.questions).map(([question, item]) =>
+    select(`The question "${question}" is about`, [["", "(choose)"], ...items.map(one => [one, one])], item, set(decision.questions, question)));
+  const given = Object.keys(decision.given).map(name => givenControls(decision, name, preview.questions, changed, redraw));
+  const kinds = make("p", {className: "row"},
+    checkbox("Only criteria are weighed, and no alternatives", Boolean(decision.criteria_only), set(decision, "criteria_only")),
+    checkbox("Each criterion's best alternative scores 1", decision.synthesis === "ideal", on => set(decision, "synthesis")(on && "ideal")));
+  refill("decision", links.length > 0 && fields(links), ...given, preview.decisions.length > 0 && kinds);
+  const votes = [...new Set([...preview.experts, ...Object.keys(decision.experts)])];
+  refill("votes", votes.map(expert => number(`Votes of ${expert}`, decision.experts[expert] ?? "", set(decision.experts, expert))));
+}

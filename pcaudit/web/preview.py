@@ -1,0 +1,68 @@
+"""What was understood, and what only the user can know."""
+
+import tomllib
+from typing import Any
+
+from pcaudit.audit.grouping import find_groups
+from pcaudit.audit.report import given_by
+from pcaudit.audit.tree import Hierarchy, find_hierarchies
+from pcaudit.core.errors import InputError
+from pcaudit.core.inputs import Input
+from pcaudit.core.record import Record, listed
+from pcaudit.readers.reading import draft_for
+from pcaudit.reports.words.basics import shortened
+from pcaudit.web.job import Job
+
+_MOST = 200  # of each list
+
+
+def preview(job: Job, records: list[Record], inputs: list[Input]) -> dict[str, Any]:
+    try:
+        hierarchies, problem = _hierarchies(job, records, inputs), None
+    except InputError as error:
+        hierarchies, problem = _hierarchies(job.without_decision_file(), records, inputs), str(error)
+    aside = [record.error or f"{record.source}: {record.unranked}" for record in records if record.ranked is None]
+    return {
+        "files": [
+            {name: getattr(source, name) for name in ("name", "matrices", "layouts", "example", "notices", "error")}
+            for source in inputs
+        ],
+        "usable": len(records) - len(aside),
+        "aside": shortened(aside, 20),
+        "experts": list(dict.fromkeys(record.expert for record in records if record.expert))[:_MOST],
+        "questions": [
+            {"name": group.question, "answers": len(group.places), "items": listed(group.alternatives, 8)}
+            for group in find_groups(records)[:_MOST]
+        ],
+        "decisions": [_decision(hierarchy) for hierarchy in hierarchies[:10]],
+        "problem": problem,
+        "draft": None if job.options.layout else _draft(job, inputs),
+    }
+
+
+def _hierarchies(job: Job, records: list[Record], inputs: list[Input]) -> list[Hierarchy]:
+    file, given = job.settings().decision_file, given_by(inputs)
+    return find_hierarchies(find_groups(file.applied(records, given)), given, file) if records else []
+
+
+def _decision(hierarchy: Hierarchy) -> dict[str, Any]:
+    gap = hierarchy.gap
+    return {
+        "nodes": [
+            {"name": question.title, "parent": parent, "items": listed(question.items, 8), "given": not question.group}
+            for question, parent, _ in hierarchy.nodes[:_MOST]
+        ],
+        "reason": gap and gap.reason,
+        "supply": tomllib.loads("\n".join(gap.lines)) if gap else {},
+    }
+
+
+def _draft(job: Job, inputs: list[Input]) -> dict[str, Any] | None:
+    """A layout for the first file that could not be read, if it looks like a coded survey."""
+    refused = {source.name for source in inputs if source.error and not source.matrices}
+    for file in [file for file in job.files if file.name in refused][:3]:
+        try:
+            return {"file": file.name, "layout": draft_for(file.data, Input(file.name, job.options))}
+        except (InputError, LookupError):
+            continue
+    return None

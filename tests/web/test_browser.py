@@ -1,0 +1,147 @@
+"""The whole path, in a real Chromium against the real server."""
+
+import json
+import shlex
+import zipfile
+
+import pytest
+from browser import CHROMIUM, FLAGS, needs_browser
+from helpers import DATASETS, FILES, run
+from hostile import HOSTILE, hostile_file
+from playwright.sync_api import expect, sync_playwright
+
+pytestmark = needs_browser
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+
+
+@pytest.fixture
+def page(browser, server):
+    context, problems = browser.new_context(viewport={"width": 380, "height": 800}), []
+    page = context.new_page()
+    page.on("pageerror", problems.append)
+    page.on("console", lambda message: problems.append(message.text) if message.type == "error" else None)
+    page.on("request", lambda request: request.url.startswith((server, "blob:")) or problems.append(request.url))
+    page.goto(server)
+    yield page
+    assert not problems and page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    context.close()
+
+
+def press(page, name):
+    """By keyboard, once the page is at rest."""
+    expect(page.locator("#working")).to_be_hidden()
+    expect(button := page.get_by_role("button", name=name)).to_be_enabled()
+    button.press("Enter")
+
+
+def type_in(page, label, text):
+    page.get_by_label(label, exact=True).fill(text)
+    page.keyboard.press("Tab")
+    expect(page.locator("#working")).to_be_hidden()
+
+
+def report(page):
+    press(page, "Run the audit")
+    expect(page.locator("#result")).to_be_visible()
+    return page.frame_locator("#report").locator("body")
+
+
+def downloaded(page, name):
+    with page.expect_download() as download:
+        press(page, name)
+    return download.value.path()
+
+
+def repeats(page, folder, monkeypatch):
+    """The page's JSON, if the printed command gives the same."""
+    zipfile.ZipFile(downloaded(page, "All that the command needs")).extractall(folder)
+    monkeypatch.chdir(folder)
+    run(*shlex.split(page.locator("#command").inner_text())[1:], code=None)
+    text = downloaded(page, "JSON").read_text()
+    assert text == (folder / "audit.json").read_text()
+    return json.loads(text)
+
+
+def test_the_example_its_what_ifs_and_its_downloads(page, tmp_path, monkeypatch):
+    press(page, "Try the simulated example")
+    expect(page.locator("#summary")).to_contain_text("7 experts")
+    expect(shown := report(page)).to_contain_text("Alder was pushed over Cedar")
+    expect(shown.locator("#shown")).to_contain_text("Showing 21")  # its own script runs under the policy
+    before = repeats(page, tmp_path, monkeypatch)
+    run("score", "contract-bribed.csv", "--decision", "decision.toml", "-o", "report.html")
+    assert downloaded(page, "Report").read_bytes() == (tmp_path / "report.html").read_bytes()
+
+    for expert in before["decisions"][0]["suspect"]["experts"]:
+        page.get_by_role("checkbox", name=expert).press("Space")
+    expect(page.locator("#supposed")).to_contain_text("What if, not the result: Cedar would win, instead of Alder")
+    press(page, "Reset")
+    page.get_by_role("combobox", name="Criterion").select_option(label="Price, now 30.0%")
+    page.get_by_role("slider").press("End")
+    expect(page.locator("#supposed")).to_contain_text("Elm would win")
+    assert repeats(page, tmp_path, monkeypatch) == before
+
+    page.get_by_label("Replace the experts' names").check()
+    assert "Assessor" not in downloaded(page, "Report").read_text() + json.dumps(repeats(page, tmp_path, monkeypatch))
+
+
+def test_a_coded_survey_needs_only_the_controls(page, tmp_path, monkeypatch):
+    page.set_input_files("#files", FILES / "wild/qualtrics_timestamp_as_header.csv")
+    press(page, "Describe its codes")
+    expect(page.get_by_role("button", name="Run the audit")).to_be_disabled()
+    page.get_by_label("Values above 1 favour").select_option("first")
+    type_in(page, "Item 2", "Larch")
+    expect(page.locator("#summary")).to_contain_text("K, Larch, M and N")
+    expect(report(page)).to_contain_text("Larch wins with 43.0%")
+    assert repeats(page, tmp_path, monkeypatch)["panels"][0]["winner"] == "Larch"
+
+
+def test_missing_weights_and_a_price_are_asked_for(page, tmp_path, monkeypatch):
+    page.set_input_files("#files", FILES / "wild/bribed-one-inverted.csv")
+    expect(page.locator("#summary")).to_contain_text("No overall result yet")
+    type_in(page, "Another item of Goal", "Price")
+    press(page, "Add it")
+    for label, weight in (("Technical merit", "60"), ("Delivery plan", "10"), ("Price", "30")):
+        type_in(page, label, weight)
+    for price, bid in enumerate(["Alder", "Birch", "Cedar", "Elm", "Hazel", "Rowan"], 100):
+        type_in(page, bid, str(price))
+    page.get_by_label("Lower is better").last.check()
+    expect(page.locator("#summary")).not_to_contain_text("No overall result yet")
+    expect(report(page)).to_contain_text("wins with")
+    nodes = repeats(page, tmp_path, monkeypatch)["decisions"][0]["nodes"]
+    assert nodes[0]["weights"]["Price"] == pytest.approx(0.3) and nodes[3]["weights"]["Alder"] > 1 / 6
+    page.get_by_label("the wrong way round").check()
+    cells = page.locator("#supposed tbody tr").first.locator("td")
+    expect(cells).to_have_count(2)
+    assert len(set(page.locator("#supposed td").all_inner_texts())) > 6
+
+
+def test_a_bad_file_gets_the_command_lines_message_and_the_others_stay(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(FILES)
+    message = run("score", "bad_empty.csv", code=2).stderr.splitlines()[0]
+    page.set_input_files("#files", [FILES / "bad_empty.csv", hostile_file(tmp_path)])
+    expect(page.locator("#file-list")).to_contain_text(message)
+    expect(page.locator("#summary")).to_contain_text(HOSTILE[0])
+    expect(report(page)).to_contain_text(HOSTILE[0])
+    assert page.locator("img").count() == 0 and page.title() == "pcaudit"
+
+
+def test_two_tabs_keep_their_own_audits_from_a_folder_and_a_paste(page, server, tmp_path, monkeypatch):
+    (folder := tmp_path / "answers").mkdir()
+    for name in ("ana", "bo", "cy"):
+        (folder / f"{name}.csv").write_text(f",Oak,Fir,Ash\nOak,1,{len(name)},5\nFir,,1,2\nAsh,,,1\n")
+    page.set_input_files("#folder", folder)
+    other = page.context.new_page()
+    other.goto(server)
+    other.get_by_text("Or paste cells").click()
+    other.get_by_label("Cells, with their").fill((DATASETS / "tender-honest.csv").read_text().replace(",", "\t"))
+    press(other, "Add these cells")
+    expect(report(other)).to_contain_text("Cedar wins")
+    expect(report(page)).to_contain_text("Oak wins")
+    assert repeats(other, tmp_path / "pasted", monkeypatch)["summary"]["matrices"] == 18
+    assert repeats(page, tmp_path / "again", monkeypatch)["panels"][0]["experts"] == ["ana", "bo", "cy"]
