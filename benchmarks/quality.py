@@ -1,16 +1,17 @@
-"""The model card's figures on simulation: python benchmarks/quality.py [MODEL]"""
+"""The model card's figures on simulation: python benchmarks/quality.py [MODEL] [PART ...]"""
 
 import sys
-from itertools import product
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import pcaudit
+from pcaudit.core.stacks import from_upper, upper
 from pcaudit.simulation.honest import POPULATIONS
 
-MODEL = sys.argv[1] if len(sys.argv) > 1 else None
+MODEL = next((word for word in sys.argv[1:] if word.endswith(".npz")), None)
 SEED = 1221
 
 
@@ -68,8 +69,74 @@ def panels() -> None:
         print(f"{count} panels of {experts}:", rates, "careful:", panels_flagged(count, experts, "careful", "none"))
 
 
+def decisions_flagged(count: int, **design: Any) -> float:
+    records = pcaudit.generate(count, seed=SEED, populations=("people", "saaty", "careful"), **design)
+    return round(100 * float((pcaudit.score(records, model=MODEL).to_frame("decisions").p_value <= 0.05).mean()), 1)
+
+
+def decisions() -> None:
+    print("Decisions flagged in % at 0.05, of people, saaty and careful: experts x criteria x alternatives")
+    shapes = (
+        (1, 4, 5, 300),
+        (2, 4, 5, 300),
+        (3, 3, 3, 300),
+        (7, 4, 4, 300),
+        (5, 4, 15, 60),
+        (30, 4, 5, 90),
+        (200, 3, 4, 30),
+    )
+    for experts, criteria, n, count in shapes:
+        rates = {
+            attack: decisions_flagged(
+                count * (3 if attack == "none" else 1), experts=experts, criteria=criteria, sizes=n, attacks=attack
+            )
+            for attack in ("none", "matrix", "row", "inflate", "extreme")
+        }
+        print(f"{experts} x {criteria} x {n}, {count} each and thrice as many honest:", rates)
+
+
+def adaptive() -> None:
+    print("Caught in % at 0.05: a plain attacker, and one who hands in the quietest of 20 variants")
+    for attack in ("matrix", "row"):
+        ways = [{"attacks": attack, "variants": variants, "model": MODEL} for variants in (None, 20)]
+        for population in ("saaty", "free"):
+            print(
+                attack,
+                population,
+                *(f"{(p_values(900, populations=population, **way) <= 0.05).mean():.1%}" for way in ways),
+            )
+        print(
+            attack,
+            "decisions of 7 x 4 x 4",
+            *(decisions_flagged(240, experts=7, criteria=4, sizes=4, **way) for way in ways),
+        )
+
+
+def slips() -> None:
+    print("6x6 matrices in %, clean and with one strong answer reversed: called reversed; flagged")
+    rng = np.random.default_rng(SEED)
+    for population, attack in product(("saaty", "careful"), ("none", "matrix", "row")):
+        values = upper(
+            np.array(
+                [r.matrix for r in pcaudit.generate(2000, sizes=6, populations=population, attacks=attack, seed=SEED)]
+            )
+        )
+        values = values[(np.fmax(values, 1 / values) >= 4).any(axis=1)]
+        pair = (rng.random(values.shape) * (np.fmax(values, 1 / values) >= 4)).argmax(axis=1)
+        is_turned, shares = np.arange(values.shape[1]) == pair[:, None], []
+        for some, must_be in ((values, None), (np.where(is_turned, 1 / values, values), pair)):
+            results = pcaudit.score(from_upper(some, 6), model=MODEL).to_dict()["matrices"]
+            cells = [[sorted(e["cells"][0]) for e in r["screening"] if e["kind"] == "reversed"] for r in results]
+            names = list(combinations(results[0]["alternatives"], 2))
+            named = [
+                bool(own) and (must_be is None or tuple(own[0]) == names[must_be[at]]) for at, own in enumerate(cells)
+            ]
+            shares += [np.mean(named), np.mean([result["verdict"] == "suspicious" for result in results])]
+        print(f"{population:8}{attack:7}", *(f"{100 * share:5.1f}" for share in shares))
+
+
+PARTS = {part.__name__: part for part in (false_alarms, power, cells, panels, decisions, adaptive, slips)}
+
 if __name__ == "__main__":
-    false_alarms()
-    power()
-    cells()
-    panels()
+    for part in [word for word in sys.argv[1:] if word != MODEL] or PARTS:
+        PARTS[part]()

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
 from itertools import combinations
@@ -18,6 +19,7 @@ import numpy as np
 import pcaudit
 from pcaudit.attacks.search import Attacker, alpha_grid, find_m
 from pcaudit.core.priorities import principal
+from pcaudit.core.record import Record
 from pcaudit.core.scales import infer
 from pcaudit.core.stacks import Array, from_upper
 from pcaudit.simulation.honest import honest
@@ -37,7 +39,7 @@ def best(function: Callable[..., object], *arguments: object, repeats: int = 5) 
 
 
 def audit(stack: Array) -> object:
-    return pcaudit.score(stack).to_frame()
+    return pcaudit.score(stack, jobs=1).to_frame()
 
 
 def peers() -> Iterator[tuple[str, Callable[[Array], object]]]:
@@ -84,14 +86,52 @@ def against_eig() -> None:
             row(f"{name}, weights and CR", best(lambda weigh=weigh: [weigh(m) for m in stack[:500]]) / 500)
 
 
+def decisions(count: int, experts: int = 7, criteria: int = 4, population: str = "people") -> list[Record]:
+    return pcaudit.generate(count, experts=experts, criteria=criteria, sizes=4, populations=population, attacks="none")
+
+
+def whole_audit(records: list[Record]) -> object:
+    return pcaudit.score(records, jobs=1).to_dict()
+
+
+def against_ahpy() -> None:
+    try:
+        import ahpy
+    except ImportError as error:
+        print(f"(no AHPy: {error})")
+        return
+    for population in ("people", "saaty"):
+        records = decisions(150, population=population)
+        answers = [{cell: record.matrix.item(cell) for cell in combinations(range(4), 2)} for record in records]
+        theirs = best(lambda answers=answers: [ahpy.Compare("c", one) for one in answers], repeats=3)
+        ours = best(whole_audit, records, repeats=3)
+        print(f"150 decisions of 7 x 4 x 4, {population}: {ours:.2f} s, {ours / theirs:.2f} x AHPy's weights")
+
+
+def tenfold() -> None:
+    def cost(records: list[Record]) -> tuple[float, int]:
+        tracemalloc.start()
+        whole_audit(records)
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return best(whole_audit, records, repeats=3), most
+
+    whole_audit(base := decisions(20))
+    seconds, most = cost(base)
+    for name, shape in (("experts", (20, 70)), ("questions", (20, 7, 49)), ("decisions", (200,))):
+        more_seconds, more = cost(decisions(*shape))
+        print(f"ten times the {name}: {more_seconds / seconds:.1f} x the time, {more / most:.1f} x the memory")
+
+
 def start_up(folder: Path) -> None:
     def seconds(*command: object) -> float:
         return best(lambda: subprocess.run(list(map(str, command)), capture_output=True, check=True), repeats=15)
 
     seconds(*COMMAND, "generate", "--count", 10, "-o", small := folder / "small.jsonl")
     numpy = seconds(sys.executable, "-c", "import numpy")
-    for path in (DATASETS / "paper-example.csv", DATASETS / "tender-bribed.csv", small):
-        print(f"pcaudit score {path.name:32} {seconds(*COMMAND, 'score', path) / numpy:6.2f} x import numpy")
+    example = [DATASETS / "contract-bribed.csv", "--decision", DATASETS / "contract.toml"]
+    for given in (example, [DATASETS / "paper-example.csv"], [small]):
+        print(f"pcaudit score {given[0].name:32} {seconds(*COMMAND, 'score', *given) / numpy:6.2f} x import numpy")
 
 
 def peak(*arguments: object) -> float:
@@ -116,13 +156,11 @@ def growth() -> None:
         seconds = best(audit, stack, repeats=3)
         ratio = seconds / best(np.linalg.eig, stack, repeats=3)
         print(f"n = {n:3}: {seconds / len(stack) * 1e6:9.0f} us a matrix {ratio:6.2f} x eig")
-    for experts in (3, 12, 50, 200, 1000):
-        records = pcaudit.generate(1, sizes=7, attacks="none", experts=experts)
-        seconds = best(lambda records=records: pcaudit.score(records).to_dict())
-        print(f"one panel of {experts:4} at n = 7: {seconds * 1e3:6.1f} ms")
 
 
 if __name__ == "__main__":
+    against_ahpy()
+    tenfold()
     against_eig()
     with tempfile.TemporaryDirectory() as scratch:
         start_up(Path(scratch))

@@ -19,7 +19,7 @@ from pcaudit.core import priorities as weighing
 from pcaudit.core.completion import complete
 from pcaudit.core.errors import InputError, require_choice
 from pcaudit.core.inputs import Input, Options
-from pcaudit.core.parallel import run
+from pcaudit.core.parallel import no_collection, run
 from pcaudit.core.record import Record
 from pcaudit.core.stacks import Array, by_size
 from pcaudit.detectors.model import load
@@ -102,8 +102,8 @@ def score(
     settings = Settings(load(model), level, method, ri_table, aggregate, read_decision_file(decision))
     if caution := archive_warning(settings.model.archive.size, level):
         warnings.warn(caution, stacklevel=2)
-    records, inputs = _read(source, reading)
-    report = audit(records, inputs, settings, jobs=jobs)
+    with no_collection():
+        report = audit(*_read(source, reading), settings, jobs=jobs)
     return ShownReport(report.results, report.inputs, report.settings)
 
 

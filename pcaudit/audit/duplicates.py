@@ -1,13 +1,14 @@
 """Identical respondents, and whether chance explains them."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pcaudit.audit.grouping import Group
-from pcaudit.core.groups import copy_of
+from pcaudit.core.groups import rounded_logs
 from pcaudit.core.stacks import Array, from_upper, upper
 
 
@@ -29,20 +30,31 @@ class _Sheet(NamedTuple):
 
 def find_copies(groups: Sequence[Group], level: float) -> Iterator[tuple[list[list[str]], list[Copies]]]:
     """For each group: the sets that agree on its question, and the evidence on each from all questions."""
-    by_decision: dict[str | None, dict[str, dict[int, _Sheet]]] = {}
-    sets = []
-    for number, group in enumerate(groups):
-        sheets = by_decision.setdefault(group.decision, {})
-        kinds = copy_of(group.stack[None])[0]
-        answers = (~np.isnan(upper(group.stack))).sum(axis=1)
-        alike: dict[int, list[str]] = {}
-        given = map(_Sheet, kinds.tolist(), answers.tolist(), _log_chances(group.stack, kinds))
-        for expert, sheet in zip(group.experts, given):
-            sheets.setdefault(expert, {})[number] = sheet
-            alike.setdefault(sheet.kind, []).append(expert)
-        sets.append([experts for experts in alike.values() if len(experts) > 1])
+    kinds = [_kinds(group.stack) for group in groups]
+    sets = [_alike(group.experts, own) for group, own in zip(groups, kinds)]
+    by_decision: dict[str | None, dict[str, dict[int, _Sheet]]] = defaultdict(lambda: defaultdict(dict))
+    concerned = {group.decision for group, found in zip(groups, sets) if found}
+    for number, (group, own, found) in enumerate(zip(groups, kinds, sets)):
+        if group.decision in concerned:
+            answers = (~np.isnan(upper(group.stack))).sum(axis=1).tolist()
+            chances = _log_chances(group.stack, np.array(own)) if found else [0.0] * len(own)  # unique ones need none
+            for expert, sheet in zip(group.experts, map(_Sheet, own, answers, chances)):
+                by_decision[group.decision][expert][number] = sheet
     for group, found in zip(groups, sets):
         yield found, [_strongest(experts, by_decision[group.decision], len(group.experts), level) for experts in found]
+
+
+def _kinds(stack: Array) -> list[int]:
+    """For each expert, the first whose answers are the same."""
+    first: dict[bytes, int] = {}
+    return [first.setdefault(cells.tobytes(), at) for at, cells in enumerate(rounded_logs(stack))]
+
+
+def _alike(experts: list[str], kinds: list[int]) -> list[list[str]]:
+    by_kind = defaultdict(list)
+    for expert, kind in zip(experts, kinds):
+        by_kind[kind].append(expert)
+    return [some for some in by_kind.values() if len(some) > 1]
 
 
 def _log_chances(stack: Array, kinds: Array) -> list[float]:

@@ -161,5 +161,9 @@ def _broken_rule(remark: Remark, policy: Policy) -> str:
 
 
 def _is_waived(remark: Remark, report: Report, waived: list[str]) -> bool:
-    """The waiver of a matrix covers what screening finds in it."""
-    return bool(waived) and all(fingerprint(report.results[place]) in waived for place in remark.flaw.places)
+    """The waiver of a matrix covers what screening finds in it, and that of a panel its repeated names."""
+    if not waived:
+        return False
+    if remark.kind == "repeated":
+        return any(remark.flaw.places[0] in p.group.places and fingerprint(p) in waived for p in report.panels)
+    return all(fingerprint(report.results[place]) in waived for place in remark.flaw.places)

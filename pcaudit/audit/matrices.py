@@ -12,12 +12,12 @@ from pcaudit.core.completion import complete, reachable
 from pcaudit.core.parallel import in_threads
 from pcaudit.core.priorities import priorities
 from pcaudit.core.record import Record
-from pcaudit.core.stacks import Array, by_size, from_columns, slices
+from pcaudit.core.stacks import Array, by_size, chunks, from_columns, joined, slices
 from pcaudit.detectors.cells import marked_cells
 from pcaudit.detectors.classifier import ATTACKS, MIN_SIZE
 from pcaudit.detectors.evidence import Evidence, examine
 from pcaudit.detectors.strata import most_blanks
-from pcaudit.detectors.view import Measured, batch_size, measure
+from pcaudit.detectors.view import batch_size, measure
 
 _EVIDENCE = ("verdict", "reason", "p_value", "suspect", "row_ratio", "classifier")
 
@@ -80,9 +80,13 @@ class Result(NamedTuple):
 
 
 class _Numbers(NamedTuple):
-    measured: Measured  # of the answers as given
+    """Each field has a row for each matrix."""
+
     tested: Array  # the answers that count as evidence
-    evidence: Evidence
+    weights: Array  # this and the indices: of the answers as given
+    ci: Array
+    gci: Array
+    isld: Array
     koczkodaj: Array
 
 
@@ -103,16 +107,14 @@ def _own_answers(record: Record) -> Record:
 
 
 def _audit(records: Sequence[Record], settings: Settings, jobs: int) -> list[Result]:
-    parts = [
-        (places[part], stack[part])
-        for places, stack in by_size(record.ranked for record in records)
-        for part in slices(len(stack), 4 * batch_size(stack.shape[-1]))  # long enough for threads not to queue
-    ]
-    results: list[Result | None] = [None] * len(records)
-    for (places, _), numbers in zip(
-        parts, in_threads(partial(_numbers, settings=settings), [s for _, s in parts], jobs)
-    ):
-        for place, result in zip(places, _results([records[place] for place in places], numbers, settings)):
+    results: list[Any] = [None] * len(records)
+    for places, stack in by_size([record.ranked for record in records]):
+        parts = slices(len(stack), 4 * batch_size(stack.shape[-1]))  # long enough for threads not to queue
+        numbers, evidence = zip(*in_threads(partial(_examine, settings=settings), [stack[p] for p in parts], jobs))
+        found = _results([records[place] for place in places], joined(numbers), joined(evidence), settings)
+        if len(places) == len(records):
+            return list(found)
+        for place, result in zip(places, found):
             results[place] = result
     return [
         result or Result(record, INVALID if record.error else NOT_ASSESSED, record.error or record.unranked)
@@ -120,18 +122,18 @@ def _audit(records: Sequence[Record], settings: Settings, jobs: int) -> list[Res
     ]
 
 
-def _numbers(stack: Array, settings: Settings) -> _Numbers:
-    measured, tested = measure(stack, settings.method), settings.model.as_tested(stack)
-    evidence = examine(measured if tested is stack else measured.changed_to(tested), settings.model)
-    return _Numbers(measured, tested, evidence, indices.koczkodaj(measured.filled))
+def _examine(stack: Array, settings: Settings) -> tuple[_Numbers, Evidence]:
+    given, tested = measure(stack, settings.method), settings.model.as_tested(stack)
+    koczkodaj = indices.koczkodaj(given.filled)
+    numbers = _Numbers(tested, given.weights, ci=given.ci, gci=given.gci, isld=given.isld, koczkodaj=koczkodaj)
+    return numbers, examine(given if tested is stack else given.changed_to(tested), settings.model)
 
 
-def _results(records: list[Record], numbers: _Numbers, settings: Settings) -> Iterator[Result]:
-    measured, found = numbers.measured, numbers.evidence
-    count, n = measured.weights.shape
+def _results(records: list[Record], numbers: _Numbers, found: Evidence, settings: Settings) -> Iterator[Result]:
+    count, n = numbers.weights.shape
     p_values = [p if p == p else None for p in found.p_value.tolist()]
     suspects: list[Suspect | None] = [None] * count
-    if (flagged := np.flatnonzero(found.p_value <= settings.level)).size:
+    for flagged in chunks(np.flatnonzero(found.p_value <= settings.level).tolist(), batch_size(n)):
         some, names = Evidence(*(field[flagged] for field in found)), [records[at].alternatives for at in flagged]
         for at, suspect in zip(flagged, _suspects(numbers.tested[flagged], some, names, settings)):
             suspects[at] = suspect
@@ -142,8 +144,8 @@ def _results(records: list[Record], numbers: _Numbers, settings: Settings) -> It
     row_ratio = rows(found.ratio_p_value, found.ratio_promoted, found.ratio_over, found.ratio_columns)
     classifier = rows(found.score.round(3), found.promoted, found.over, found.attack)
     reasons: list[str | None] = [None] * count
-    for at in np.flatnonzero(np.isnan(found.p_value)):
-        reasons[at], row_ratio[at], classifier[at] = _why_not(measured.stack[at]), None, None
+    for at in np.flatnonzero(np.isnan(found.p_value)).tolist():
+        reasons[at], row_ratio[at], classifier[at] = _why_not(numbers.tested[at]), None, None
     if n > settings.model.classifier.sizes[-1]:
         note = f"above the model's {settings.model.classifier.sizes[-1]} alternatives, only the row-ratio test is run"
         records, classifier = [r._replace(notes=(*r.notes, note)) for r in records], [None] * count
@@ -153,11 +155,11 @@ def _results(records: list[Record], numbers: _Numbers, settings: Settings) -> It
         "reason": reasons,
         "p_value": p_values,
         "suspect": suspects,
-        "weights": measured.weights.tolist(),
-        "ci": measured.ci.tolist(),
-        "cr": indices.cr(measured.ci, n, settings.ri_table).tolist(),
-        "gci": measured.gci.tolist(),
-        "isld": measured.isld.tolist(),
+        "weights": numbers.weights.tolist(),
+        "ci": numbers.ci.tolist(),
+        "cr": indices.cr(numbers.ci, n, settings.ri_table).tolist(),
+        "gci": numbers.gci.tolist(),
+        "isld": numbers.isld.tolist(),
         "koczkodaj": numbers.koczkodaj.tolist(),
         "row_ratio": row_ratio,
         "classifier": classifier,
@@ -193,12 +195,13 @@ def _suspects(stack: Array, found: Evidence, all_names: list[tuple[str, ...]], s
     estimate, possible = without_cells(stack, marks & in_row)
     weights = priorities(np.nan_to_num(estimate, nan=1), settings.method)
     implied = np.where(in_row, estimate, weights[:, :, None] / weights[:, None])
-    for at, names in enumerate(all_names):
-        cells = cells_of(marks[at], found.promoted[at])
+    hypotheses = zip(all_names, found.promoted.tolist(), found.over.tolist(), found.attack.tolist())
+    for at, (names, promoted, over, attack) in enumerate(hypotheses):
+        cells = cells_of(marks[at], promoted)
         yield Suspect(
-            promoted=names[found.promoted[at]],
-            over=names[found.over[at]],
-            attack=ATTACKS[found.attack[at]],
+            promoted=names[promoted],
+            over=names[over],
+            attack=ATTACKS[attack],
             cells=[(names[row], names[column]) for row, column in cells],
             given=[stack.item(at, *cell) for cell in cells],
             implied=[implied.item(at, *cell) for cell in cells] if possible[at] else None,

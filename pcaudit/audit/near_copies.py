@@ -13,7 +13,6 @@ from pcaudit.core.stacks import Array, slices, upper
 
 _LEAST_SHARE = 0.7  # of answers that are the same
 _CHANGED = 1.6  # what an answer that differs counts against a copy: about -log(1/6), less the chance of differing
-_THRESHOLD = 3.0  # in log odds, beyond the number of pairs of experts
 
 
 class _Sheets(NamedTuple):
@@ -51,7 +50,7 @@ def _among(panels: list[Group]) -> Iterator[Flaw]:
     rows: dict[str, int] = {}
     seats = [[rows.setdefault(name_key(expert), len(rows)) for expert in panel.experts] for panel in panels]
     sheets = _sheets(panels, seats, len(rows))
-    threshold = _THRESHOLD + np.log(len(rows) * (len(rows) - 1) / 2)
+    threshold = np.log(len(rows) * (len(rows) - 1) / 2)  # the odds must outweigh the number of pairs
     copy_of = np.arange(len(rows))
     for part in slices(len(rows), 1_000_000 // len(rows)):
         same, shared = sheets.chosen[part] @ sheets.chosen.T, sheets.answered[part] @ sheets.answered.T

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -22,10 +23,16 @@ from pcaudit.audit.worst_answers import WorstAnswer, worst_answers
 from pcaudit.core.errors import require_choice
 from pcaudit.core.indices import random_index
 from pcaudit.core.inputs import Input, Kind
+from pcaudit.core.parallel import no_collection
+from pcaudit.core.stacks import Array
 from pcaudit.core.version import __version__
 
 SCHEMA_VERSION = 1
 _COLUMNS = {"panels": panels.FIELDS, "decisions": decisions.FIELDS, "screening": screening.FIELDS}
+
+
+def _firsts(rows: Sequence[tuple[float, ...] | None]) -> Array:
+    return np.array([row[0] if row else np.nan for row in rows])
 
 
 def given_by(inputs: Sequence[Input]) -> dict[str, dict[str, float]]:
@@ -136,6 +143,7 @@ class Report:
             "synthesis": file.synthesis,
         }
 
+    @no_collection()
     def to_dict(self) -> dict[str, Any]:
         """The audit as `--format json` prints it."""
         return {
@@ -148,6 +156,7 @@ class Report:
             "screening": [remark.to_dict() for remark in self.screening],
         }
 
+    @no_collection()
     def to_frame(self, what: str = "matrices") -> Any:
         """A pandas DataFrame with a row for each of the "matrices", "panels", "decisions" or "screening" entries.
 
@@ -165,15 +174,15 @@ class Report:
         columns = dict(zip(Result._fields, zip(*self.results)))
         records, suspects = columns["record"], columns["suspect"]
         data: dict[str, Any] = {
-            name: [getattr(record, name) for record in records] for name in ("id", "expert", "question", "alternatives")
+            name: map(attrgetter(name), records) for name in ("id", "expert", "question", "alternatives")
         }
         data["weights"] = columns["weights"]
         data |= {name: np.array(columns[name], float) for name in ("ci", "cr", "gci", "isld", "koczkodaj", "p_value")}
         data |= {name: columns[name] for name in ("verdict", "reason")}
         for name in ("promoted", "over", "attack", "cells"):
             data[name] = [suspect and getattr(suspect, name) for suspect in suspects]
-        data["row_ratio_p_value"] = np.array([found and found[0] for found in columns["row_ratio"]], float)
-        data["classifier_score"] = np.array([found and found[0] for found in columns["classifier"]], float)
+        data["row_ratio_p_value"] = _firsts(columns["row_ratio"])
+        data["classifier_score"] = _firsts(columns["classifier"])
         data["notes"] = [record.notes for record in records]
         return pd.DataFrame({k: v if isinstance(v, np.ndarray) else np.fromiter(v, object) for k, v in data.items()})
 

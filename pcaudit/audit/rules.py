@@ -39,18 +39,18 @@ def _favoured(record: Record, matrix: Array, pair: int) -> tuple[int, int]:
 
 
 def reversed_(stack: Array, records: Sequence[Record]) -> Iterator[Flaw]:
-    slips, n = find_slips(stack), stack.shape[-1]
-    for at, pair in np.argwhere(slips.reversed_).tolist():
-        row, column = _favoured(records[at], stack[at], pair)
-        (first, second), given = _cell(records[at], row, column), stack[at, row, column]
-        mended = stack[at].copy()
-        mended[row, column], mended[column, row] = 1 / given, given
-        before, after = indices.cr(indices.ci(principal(complete(np.array([stack[at], mended])))[1], n), n)
+    n, slips = stack.shape[-1], find_slips(stack).reversed_
+    some, found = slips.nonzero()
+    mended = from_upper(upper(stack[some]) ** np.where(slips[some], -1, 1), n)
+    before, after = (indices.cr(indices.ci(principal(complete(one))[1], n), n) for one in (stack[some], mended))
+    for number, (at, pair) in enumerate(zip(some.tolist(), found.tolist())):
+        cell = _favoured(records[at], stack[at], pair)
+        (first, second), given = _cell(records[at], *cell), judgment_text(stack[at][cell])
         text = (
-            f"{first} over {second} is {judgment_text(given)}, and {judgment_text(1 / given)} would fit the other "
-            f"answers (CR {after:.2f} instead of {before:.2f}), so it may have been entered the wrong way round"
+            f"{first} over {second} is {given}, perhaps entered the wrong way round: {second} over {first} by {given} "
+            f"would fit the other answers (CR {after[number]:.2f} instead of {before[number]:.2f})"
         )
-        yield Flaw("reversed", (at,), [(first, second)], text, mended, stands_out=True)
+        yield Flaw("reversed", (at,), [(first, second)], text, mended[number], stands_out=True)
 
 
 def off_scale(stack: Array, records: Sequence[Record]) -> Iterator[Flaw]:

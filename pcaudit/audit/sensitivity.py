@@ -1,19 +1,19 @@
 """How fragile a result is: against the criteria's weights, and against small changes in the answers."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from pcaudit.core.committees import Committees
 from pcaudit.core.parallel import stream
-from pcaudit.core.priorities import TIE
+from pcaudit.core.priorities import TIE, rough_priorities
 from pcaudit.core.scales import infer
-from pcaudit.core.stacks import Array, from_upper, slices, upper
-from pcaudit.core.synthesis import global_weights, item_values, lone_tree, overall, ranking, totals
+from pcaudit.core.stacks import Array, slices, upper
+from pcaudit.core.synthesis import global_weights, item_values, overall, ranking, totals
 
 DRAWS = 400
 _CONTINUOUS_STEP = np.log(1.1)  # a scale without grades moves by a tenth
+_LEVEL = 1e-5  # totals closer than this share the win
 _SEED = 0
 
 
@@ -54,7 +54,7 @@ def stability(committees: Committees) -> Array:
     for node in committees.stacks:
         local[node] = _shaken(committees, node)
     weights = overall(committees.tree, local)
-    wins = weights * (1 + TIE) >= weights.max(axis=2, keepdims=True)
+    wins = weights * (1 + _LEVEL) >= weights.max(axis=2, keepdims=True)
     return np.asarray((wins / wins.sum(axis=2, keepdims=True)).mean(axis=1))
 
 
@@ -68,19 +68,17 @@ def _shaken(committees: Committees, node: int) -> Array:
     logs, votes, steps = logs[order], votes[order], _steps(committees.stacks[node], votes)[order]
     moves = stream(_SEED, "stability", node).integers(-1, 2, (DRAWS // 2, experts, cells), np.int8)
     moves = np.concatenate([moves, -moves])
-    parts = []
+    parts, shares = [], (votes / votes.sum(axis=1, keepdims=True))[:, :, None]
     for part in slices(DRAWS, 2_000_000 // (count * experts * cells)):
         chosen = np.stack([moves[part] < 0, moves[part] > 0], axis=-1).astype(float)
         if committees.aggregate in ("judgments", "robust"):  # the mean of the moved answers is all that matters
-            shares = (votes / votes.sum(axis=1, keepdims=True))[:, :, None]
-            moved = np.einsum("depk,tepk->dtp", steps * shares[..., None], chosen, optimize=True)
-            answers, voices = ((logs * shares).sum(axis=1)[:, None] + moved)[:, :, None], np.ones((count, 1))
-        else:
-            answers, voices = logs[:, None] + np.einsum("depk,tepk->dtep", steps, chosen), votes
-        draws = answers.shape[1]
-        stacks = {0: from_upper(np.exp(answers), n).reshape(count * draws, -1, n, n)}
-        shaken = replace(committees, tree=lone_tree(n), stacks=stacks, votes={0: voices.repeat(draws, 0)}, given={})
-        parts.append(shaken.local[0].reshape(count, draws, n))
+            moved = np.einsum("depk,tepk->pdt", steps * shares[..., None], chosen, optimize=True)
+            parts.append(rough_priorities((logs * shares).sum(axis=1).T[..., None] + moved, n, committees.method))
+            continue
+        answers = logs.transpose(2, 0, 1)[:, :, None] + np.einsum("depk,tepk->pdte", steps, chosen)
+        own = rough_priorities(answers, n, committees.method)
+        terms = np.log(own) if committees.aggregate == "priorities" else own
+        parts.append(committees.weights_from((terms * shares[:, None]).sum(axis=2), np.ones(terms.shape[:2])))
     return np.concatenate(parts, axis=1)
 
 

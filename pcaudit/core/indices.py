@@ -1,11 +1,16 @@
 """Inconsistency indices of complete matrices. All are 0 below three alternatives."""
 
+from functools import cache
+from itertools import combinations
+from math import comb
+
 import numpy as np
 
 from pcaudit.core.errors import require_choice
 from pcaudit.core.priorities import geometric, principal
-from pcaudit.core.stacks import Array, differences, pairs, upper
+from pcaudit.core.stacks import Array, differences, pair_signs, upper
 
+_FEW_TRIADS = 12  # up to this size, one matrix product gives all of them
 THRESHOLDS = {"ci": 0.1, "gci": 0.27, "isld": 0.0065}
 
 # Mean CI of random matrices from n = 3. Past a table's end, the fit of Alonso and Lamata takes over.
@@ -50,8 +55,8 @@ def gci(stack: Array) -> Array:
     n = stack.shape[-1]
     if n < 3:
         return np.zeros(len(stack))
-    logs = np.log(stack)
-    residuals = upper(logs) - differences(np.einsum("bij->bi", logs) / n)
+    logs = np.log(upper(stack))
+    residuals = logs - differences(logs @ pair_signs(n) / n)
     return np.einsum("bp,bp->b", residuals, residuals) * 2 / ((n - 1) * (n - 2))
 
 
@@ -64,13 +69,25 @@ def isld(stack: Array, weights: Array) -> Array:
 
 def koczkodaj(stack: Array) -> Array:
     """Koczkodaj's index, the largest over triads of min(|1 - t|, |1 - 1/t|) with t = c_ik c_kj / c_ij."""
-    logs = np.log(stack)
-    rows, columns = pairs(stack.shape[-1])
-    worst = np.zeros(len(stack))
-    for k in range(stack.shape[-1]):
-        triads = logs[:, rows, k] + logs[:, k, columns] - logs[:, rows, columns]
-        worst = np.maximum(worst, np.abs(triads).max(axis=1, initial=0))
+    n = stack.shape[-1]
+    if n <= _FEW_TRIADS:
+        worst = np.abs(_triad_signs(n) @ np.log(upper(stack)).T).max(axis=0, initial=0)
+    else:
+        logs, worst = np.log(stack), np.zeros(len(stack))
+        for k in range(n - 2):  # each triad once, under its first member
+            triads = logs[:, k, k + 1 :, None] + logs[:, k + 1 :, k + 1 :] - logs[:, k, None, k + 1 :]
+            worst = np.maximum(worst, triads.max(axis=(1, 2)))
     return 1 - np.exp(-worst)
+
+
+@cache
+def _triad_signs(n: int) -> Array:
+    """(triads, pairs): what turns log judgments into log(c_ij c_jk / c_ik)."""
+    number = {pair: at for at, pair in enumerate(combinations(range(n), 2))}
+    signs = np.zeros((comb(n, 3), len(number)))
+    for row, (i, j, k) in zip(signs, combinations(range(n), 3)):
+        row[[number[i, j], number[j, k], number[i, k]]] = 1, 1, -1
+    return signs
 
 
 def weights_and_index(stack: Array, method: str, index: str) -> tuple[Array, Array]:

@@ -1,7 +1,9 @@
 """Seeded work in parallel: results come in order and do not depend on the number of workers."""
 
+import gc
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -58,3 +60,15 @@ class Workers:
 
     def __call__(self, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], description: str) -> list[T]:
         return list(self.progress(run(function, tasks, self.jobs), len(tasks), description))
+
+
+@contextmanager
+def no_collection() -> Iterator[None]:
+    """Pause the cycle collector while many lasting objects are made. It would scan them again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

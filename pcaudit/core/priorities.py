@@ -3,7 +3,7 @@
 import numpy as np
 
 from pcaudit.core.errors import require_choice
-from pcaudit.core.stacks import Array, slices
+from pcaudit.core.stacks import Array, pairs, slices
 
 METHODS = ("evm", "gmm")
 TIE = 1e-9  # weights closer than this, relatively, are equal: rounding noise must not rank them
@@ -63,3 +63,18 @@ def leads(weights: Array, promoted: Array, over: Array) -> Array:
     """Whether each matrix ranks `promoted` strictly above `over`."""
     each = np.arange(len(weights))
     return weights[each, promoted] > weights[each, over] * (1 + TIE)
+
+
+def rough_priorities(logs: Array, n: int, method: str) -> Array:
+    """(pairs, ...) log judgments to (..., n) weights that are right to about three decimals, for Monte Carlo draws.
+
+    With the batch last, in single precision, and a few power steps from the geometric means: six times as quick.
+    """
+    rows, columns = pairs(n)
+    full = np.zeros((n, n, *logs.shape[1:]), np.float32)
+    full[rows, columns], full[columns, rows] = logs, -logs
+    weights, stack = np.exp(full.mean(axis=1)), np.exp(full, out=full)
+    for _ in range(6 if method == "evm" and n > 3 else 0):
+        weights = np.einsum("ij...,j...->i...", stack, weights)
+        weights /= weights[0]
+    return np.moveaxis(weights / weights.sum(axis=0), 0, -1).astype(float)

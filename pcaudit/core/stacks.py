@@ -1,6 +1,6 @@
 """Helpers for stacks: arrays of shape (batch, n, n)."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import islice, repeat
 from typing import Any, TypeVar
@@ -17,6 +17,13 @@ def pairs(n: int) -> tuple[Array, Array]:
     """Rows and columns of the upper triangle, in pair order: 12, 13, ..., 23, ..."""
     rows, columns = np.triu_indices(n, 1)
     return rows, columns
+
+
+@cache
+def pair_signs(n: int) -> Array:
+    """(pairs, n): 1 for a pair's first alternative, and -1 for its second."""
+    rows, columns = pairs(n)
+    return np.eye(n)[rows] - np.eye(n)[columns]
 
 
 def upper(stack: Array) -> Array:
@@ -55,12 +62,11 @@ def chunks(items: Iterable[T], size: int) -> Iterator[list[T]]:
 
 def by_size(matrices: Iterable[Array | None]) -> Iterator[tuple[list[int], Array]]:
     """For each size, the positions of the matrices that have it and their stack. None is passed over."""
-    groups: dict[int, dict[int, Array]] = {}
-    for position, matrix in enumerate(matrices):
-        if matrix is not None:
-            groups.setdefault(len(matrix), {})[position] = matrix
-    for group in groups.values():
-        yield list(group), np.array(list(group.values()), dtype=float)
+    listed: list[Any] = list(matrices)
+    sizes = np.array([0 if matrix is None else len(matrix) for matrix in listed], int)
+    for size in dict.fromkeys(sizes[sizes > 0].tolist()):
+        positions = np.flatnonzero(sizes == size).tolist()
+        yield positions, np.concatenate([listed[at] for at in positions], dtype=float).reshape(-1, size, size)
 
 
 def log_sum_exp(values: Array, axis: int) -> Array:
@@ -70,5 +76,12 @@ def log_sum_exp(values: Array, axis: int) -> Array:
 
 
 def from_columns(kind: Any, columns: Mapping[str, Iterable[Any]]) -> Iterator[Any]:
-    """Named tuples from a column for each field. Twice as quick as calling the class for each."""
-    return map(tuple.__new__, repeat(kind), zip(*(columns[name] for name in kind._fields)))
+    """Named tuples from a column for each field without a default. Twice as quick as calling the class."""
+    fields = (columns[name] if name in columns else repeat(kind._field_defaults[name]) for name in kind._fields)
+    return map(tuple.__new__, repeat(kind), zip(*fields))
+
+
+def joined(parts: Sequence[T]) -> T:
+    """Named tuples of arrays, end to end."""
+    first: Any = parts[0]
+    return first if len(parts) == 1 else first._make(map(np.concatenate, zip(*parts)))

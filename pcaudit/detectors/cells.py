@@ -28,9 +28,9 @@ def marked_cells(stack: Array, method: str, promoted: Array, over: Array, attack
     marks[each, promoted] = np.where((kinds == "row")[:, None], by_row, at_top)
     marks &= known
     if (some := np.flatnonzero((kinds == "matrix") | ~np.any(marks, axis=(1, 2)))).size:
-        view = View(measure(stack[some], method))
-        odds = network.log_odds(features(view, promoted[some], over[some]))[0]
-        odds[~(known[some] & oriented(view, promoted[some]))] = -np.inf
+        view = view if len(some) == count else View(view.measured[some])
+        asked, odds = known[some] & oriented(view, promoted[some]), np.full((len(some), n, n), -np.inf)
+        odds[asked] = network.log_odds(features(view, promoted[some], over[some])[:, asked])[0]
         marks[some] = odds > _MARKED
         marks[some, promoted[some], odds[np.arange(len(some)), promoted[some]].argmax(axis=1)] = True
     return marks & known

@@ -14,6 +14,7 @@ ATTACKS = ("row", "matrix", "extreme")
 FAMILIES = ("continuous", "whole")
 NO_ODDS = -30.0  # the log odds of a hypothesis that cannot be true
 MIN_SIZE = 4
+SKETCHED = range(6, 10)  # below, few hypotheses are hopeless; above, many weak ones can add up to a finding
 
 
 @dataclass(frozen=True)
@@ -36,5 +37,7 @@ class Classifier:
         for family, members in zip(FAMILIES, (~whole, whole)):
             if members.any():
                 some = slice(None) if members.all() else members
-                odds[:, :, some] = self.networks[family, view.n].log_odds(table[:, :, some])
+                odds[:, :, some] = self.networks[family, view.n].log_odds(
+                    table[:, :, some], exact=view.n not in SKETCHED
+                )
         return np.where(view.ahead, odds.clip(NO_ODDS, -NO_ODDS), np.float32(NO_ODDS))

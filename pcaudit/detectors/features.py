@@ -181,7 +181,7 @@ def _ratio(view: View, test: RowRatio, size: Array, noise: Array) -> Named:
     endless = (view.logs >= view.log_top) * np.float32(2) + view.slack
     if view.has_blanks:
         endless = np.where(view.known, endless, 9)
-    lows, highs = ratios - endless[k, p], ratios + endless[p, k]
+    lows, highs = ratios - view.cells(endless, "kp"), ratios + view.cells(endless, "pk")
     if view.has_blanks:
         lows, highs = np.where(view.known[q, k], lows, -9), np.where(view.known[q, k], highs, 9)
     low, high = np.maximum(direct - endless[q, p], 0), direct + endless[p, q]
@@ -226,7 +226,7 @@ def features(view: View, test: RowRatio) -> Array:
     """(features, pairs, batch), in the order of `feature_names`. Needs n >= 4."""
     table = np.empty((len(feature_names()), len(view.p), view.count), np.float32)
     for row, values in zip(table, (values for _, group in _all(view, test) for _, values in group), strict=True):
-        row[:] = values.astype(np.float32, copy=False)
+        row[:] = values
     return table
 
 

@@ -4,7 +4,7 @@ import hashlib
 import io
 import json
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from math import prod
 from pathlib import Path
@@ -65,7 +65,10 @@ class Model:
 
 
 def save(model: Model, file: IO[bytes]) -> None:
-    """The same model always gives the same bytes. One of format 1 stays in that format."""
+    """The same model always gives the same bytes. One of format 1 stays in that format.
+
+    The networks are numbered: the panel's, the matrices', the decision's three, the cells', and the sketches.
+    """
     arrays = {"reference": model.reference, "panel_reference": model.panel_reference, "archive": model.archive}
     networks = [model.panel_network, *{id(one): one for one in model.classifier.networks.values()}.values()]
     numbers = {id(network): number for number, network in enumerate(networks)}
@@ -75,18 +78,19 @@ def save(model: Model, file: IO[bytes]) -> None:
     else:
         networks[0] = _with_inputs(model.panel_network, panel_features.FEATURES_OF_FORMAT_1)
         arrays["panel_reference"] = model.panel_reference[::2]
-    for number, network in enumerate(networks):
+    sketches = {number: network.sketch for number, network in enumerate(networks) if network.sketch}
+    for number, network in enumerate([*networks, *sketches.values()]):
         for layer, (weight, bias) in enumerate(zip(network.weights, network.biases)):
             arrays |= {f"weight_{number}_{layer}": weight, f"bias_{number}_{layer}": bias}
     manifest = {
         "format": "pcaudit model",
         "format_version": model.version,
-        "layers": [
-            len(network.weights) for network in networks
-        ],  # the panel's, the matrices', the decision's three, the cells'
+        "layers": [len(network.weights) for network in (*networks, *sketches.values())],
         "networks": [[*key, numbers[id(network)]] for key, network in model.classifier.networks.items()],
         "about": model.about,
     }
+    if sketches:
+        manifest["sketches"] = [[number, own] for own, number in enumerate(sketches, len(networks))]
     with zipfile.ZipFile(file, "w") as archive:
         archive.writestr(zipfile.ZipInfo("manifest.json"), json.dumps(manifest, indent=1))
         for name, array in arrays.items():
@@ -141,6 +145,8 @@ def _parse(data: bytes) -> Model:
 
     numbers = {number for _, _, number in manifest["networks"]}
     shared = {number: network(number, len(feature_names()), len(ATTACKS)) for number in numbers}
+    for number, own in manifest.get("sketches", ()):
+        shared[number] = replace(shared[number], sketch=network(own, len(feature_names()), len(ATTACKS)))
     classifier = Classifier({(family, size): shared[number] for family, size, number in manifest["networks"]})
     if set(classifier.networks) != {(family, size) for family in FAMILIES for size in classifier.sizes}:
         raise ValueError("a network is missing")
@@ -154,7 +160,7 @@ def _parse(data: bytes) -> Model:
         panel_network = network(0, panel_features.FEATURES, 1)
         panel_reference = array("panel_reference", prod(pooling.SHAPE), len(LEVELS))
         stages = enumerate(zip(decision.FEATURES, decision.OUTPUTS), len(numbers) + 1)
-        cell_network = network(len(manifest["layers"]) - 1, cells.FEATURES, 1)
+        cell_network = network(len(numbers) + len(decision.FEATURES) + 1, cells.FEATURES, 1)
         decisions = decision.DecisionModel(
             classifier=classifier,
             networks=tuple(network(number, width, outputs) for number, (width, outputs) in stages),

@@ -1,10 +1,15 @@
 """A fitted multi-layer perceptron as plain arrays."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from pcaudit.core.stacks import Array, slices
+
+HOPELESS = -4.5  # log odds. Five in six hypotheses of an honest 7x7 matrix lie below, and add little to its odds
+_PIECE = 1024  # hypotheses at a time, so that the hidden layers stay in the processor's cache
+_NEGLIGIBLE = 1e-12  # the weights of dead units decay towards denormal numbers, which many processors are slow at
 
 
 @dataclass(frozen=True)
@@ -13,17 +18,38 @@ class Network:
 
     weights: tuple[Array, ...]  # (outputs, inputs) for each layer
     biases: tuple[Array, ...]
+    sketch: "Network | None" = None  # a small imitation, whose word is taken where it finds a hypothesis hopeless
 
-    def log_odds(self, inputs: Array) -> Array:
+    def log_odds(self, inputs: Array, exact: bool = False) -> Array:
         """(inputs, ...) to (attacks, ...)."""
         flat = inputs.reshape(len(inputs), -1)
-        result = np.empty((len(self.biases[-1]), flat.shape[1]), np.float32)
-        for part in slices(flat.shape[1], 768):  # the hidden layers then stay in the processor's cache
-            values = flat[:, part].T
-            for layer, (weight, bias) in enumerate(zip(self.weights, self.biases)):
-                if layer:
-                    np.maximum(values, 0, out=values)
-                values = values @ weight.T
-                values += bias
-            result[:, part] = values.T
-        return result.reshape(-1, *inputs.shape[1:])
+        sketch = None if exact else self.sketch
+        result = (sketch or self)._forward(flat)
+        if sketch:
+            plausible = np.flatnonzero(result.max(axis=0) > HOPELESS)
+            result[:, plausible] = self._forward(flat.take(plausible, axis=1))
+        return result.reshape(len(result), *inputs.shape[1:])
+
+    def _forward(self, flat: Array) -> Array:
+        *hidden, (last, last_bias) = self._layers
+        result = np.empty((len(last), flat.shape[1]), np.float32)
+        for part in slices(flat.shape[1], _PIECE):
+            values = flat[:, part]
+            for weight, floor in hidden:
+                values = weight @ values
+                np.maximum(values, floor[:, : values.shape[1]], out=values)
+            result[:, part] = last @ values
+        result += last_bias
+        return result
+
+    @cached_property
+    def _layers(self) -> list[tuple[Array, Array]]:
+        """The same function in a quicker form: max(x + b, 0) is max(x, -b) + b, and the next layer takes the + b."""
+        layers, carried, alive = [], np.zeros(self.weights[0].shape[1]), np.ones(self.weights[0].shape[1], bool)
+        for weight, bias, following in zip(self.weights, self.biases, (*self.weights[1:], None)):
+            weight = np.where(np.abs(weight) < _NEGLIGIBLE, 0, weight)[:, alive]
+            alive = np.ones(len(weight), bool) if following is None else np.abs(following).max(axis=0) >= _NEGLIGIBLE
+            carried = weight[alive] @ carried + bias[alive]
+            offsets = carried[:, None] if following is None else np.tile(-carried[:, None], _PIECE)
+            layers.append((weight[alive].astype(np.float32), offsets.astype(np.float32)))
+        return layers

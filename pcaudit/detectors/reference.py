@@ -7,6 +7,7 @@ from pcaudit.core.stacks import Array
 # A p-value is the smallest of these levels whose threshold the score passes, so it is rounded up.
 _STEPS = (9, 8, 7, 6, 5.5, 5, 4.5, 4, 3.5, 3, 2.5, 2, 1.75, 1.5, 1.25, 1)
 LEVELS = np.array([float(f"{step}e-{power}") for power in range(1, 7) for step in _STEPS])
+_P_VALUES = np.r_[1.0, LEVELS]
 _TIE = 1e-3  # on a coarse scale many honest matrices share a score, up to single-precision noise
 _FEWEST = 8  # honest scores above a threshold, below which it is extrapolated
 _TAIL_SLOPE = 1.25  # a true likelihood ratio passes t with chance at most 1/t, which is slope 1
@@ -29,7 +30,11 @@ def thresholds(scores: Array, weights: Array, floor: float) -> Array:
 
 def p_values(table: Array, strata: Array, scores: Array) -> Array:
     """`table` holds the thresholds of each stratum."""
-    return np.r_[1.0, LEVELS][(scores[:, None] > table[strata]).sum(axis=1)]
+    passed = np.empty(len(scores), int)
+    for stratum in np.unique(strata):
+        members = strata == stratum
+        passed[members] = np.searchsorted(np.sort(table[stratum]), scores[members])
+    return _P_VALUES[np.where(np.isnan(scores), 0, passed)]
 
 
 def against_archive(p_value: Array, archive: Array) -> Array:

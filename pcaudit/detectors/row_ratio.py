@@ -22,10 +22,12 @@ class RowRatio(NamedTuple):
 
 
 def row_ratio(view: View) -> RowRatio:
-    p, q, k, each = view.p, view.q, view.k, np.arange(view.count)
+    p, q, each = view.p, view.q, np.arange(view.count)
     # Whole numbers are exact as typed, so only the product is rounded. Decimals carry the error of all three.
-    carried = (view.slack[q, k] + view.slack[p, q]) * (view.scale.step == 0)
-    above, below = view.slack[p, k] + carried, view.slack[k, p] + carried
+    above, below = view.cells(view.slack, "pk"), view.cells(view.slack, "kp")
+    if not view.scale.step.all():
+        carried = (view.cells(view.slack, "qk") + view.slack[p, q]) * (view.scale.step == 0)
+        above, below = above + carried, below + carried
     matches = (view.triads <= below) & (view.triads >= -above) & view.answered
 
     counts = matches.sum(axis=0, dtype=np.int16)
@@ -36,9 +38,9 @@ def row_ratio(view: View) -> RowRatio:
     # The chance of one match: the rate among the other triads, or what the tolerance and their spread imply.
     # Each triad appears under three pairs.
     trials = view.answered[:, pair, each].sum(axis=0)
-    elsewhere = np.maximum(view.answered.sum(axis=(0, 1)) - 3 * trials, 0)
+    elsewhere = np.maximum(view.answered.sum(axis=0, dtype=np.int16).sum(axis=0) - 3 * trials, 0)
     rate = np.maximum(counts.sum(axis=0) - 3 * columns, 0) / np.maximum(elsewhere, 1)
-    width = (above + below)[:, pair, each].mean(axis=0)
+    width = (above[:, pair, each] + below[:, pair, each]).mean(axis=0)
     spread = np.abs(view.triads).mean(axis=(0, 1))
     chance = np.clip(np.maximum(rate, width / (2 * spread + width)), 1e-12, 1 - 1e-12)
     # Where answers come in a few grades, some pairs match far more easily than the average one.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pcaudit.core.completion import complete, reachable
-from pcaudit.core.stacks import Array, from_upper, pairs, upper
+from pcaudit.core.stacks import Array, from_upper, pair_signs, upper
 from pcaudit.detectors.strata import most_blanks
 
 LARGEST_GRADE = 9.5
@@ -30,8 +30,7 @@ class Slips(NamedTuple):
 
 def misfits(logs: Array, n: int) -> Array:
     """(batch, pairs): how far each log judgment lies above what all the others imply. There are no blanks."""
-    rows, columns = pairs(n)
-    signs = np.eye(n)[rows] - np.eye(n)[columns]
+    signs = pair_signs(n)
     return np.asarray((logs - logs @ signs @ signs.T / n) * (n / (n - 2)))
 
 

@@ -29,7 +29,7 @@ class Measured:
     gci: Array
     isld: Array
 
-    def __getitem__(self, part: slice) -> "Measured":
+    def __getitem__(self, part: slice | Array) -> "Measured":
         return Measured(**{name: value if name == "method" else value[part] for name, value in vars(self).items()})
 
     def changed_to(self, stack: Array) -> "Measured":
@@ -55,6 +55,12 @@ def measure(stack: Array, method: str) -> Measured:
 def others(n: int) -> Array:
     """(n - 2, pairs): the alternatives outside each pair, in order."""
     return np.array([[k for k in range(n) if k not in pair] for pair in zip(*pairs(n))]).T
+
+
+@cache
+def _flat_places(n: int) -> dict[str, Array]:
+    sides = dict(zip("pqk", (*pairs(n), others(n))))
+    return {row + column: sides[row] * n + sides[column] for row in sides for column in sides if row != column}
 
 
 class View:
@@ -86,6 +92,14 @@ class View:
         self.weights = (ranked - ranked.mean(axis=0)).astype(np.float32)
         self.other_weights = other.take(rows).astype(np.float32)
 
+    def cells(self, values: Array, which: str) -> Array:
+        """Of (n, n, batch) values, those at "pq", "pk" and so on, for every hypothesis and third alternative k.
+
+        Indexing with two arrays costs about 8 ns for each cell whatever the batch, and large matrices come in small
+        batches. Taking from flat places is several times quicker.
+        """
+        return values.reshape(self.n * self.n, -1).take(_flat_places(self.n)[which], axis=0)
+
     @cached_property
     def log_top(self) -> Array:
         """The logarithm of the scale's strongest answer, a hair low; for an unbounded scale, of the matrix's."""
@@ -113,11 +127,11 @@ class View:
     @cached_property
     def row_p(self) -> Array:
         """(n - 2, pairs, batch): log c_pk."""
-        return self.logs[self.p, self.k]
+        return self.cells(self.logs, "pk")
 
     @cached_property
     def row_q(self) -> Array:
-        return self.logs[self.q, self.k]
+        return self.cells(self.logs, "qk")
 
     @cached_property
     def triads(self) -> Array:
@@ -127,7 +141,9 @@ class View:
     @cached_property
     def answered(self) -> Array:
         """(n - 2, pairs, batch): all three judgments of the triad were given."""
-        return self.known[self.p, self.k] & self.known[self.q, self.k] & self.known[self.p, self.q]
+        if not self.has_blanks:
+            return np.ones(self.triads.shape, bool)
+        return self.cells(self.known, "pk") & self.cells(self.known, "qk") & self.cells(self.known, "pq")
 
     def alternatives(self, pair: Array) -> tuple[Array, Array]:
         """The input's own numbers for p and q of one hypothesis of each matrix."""

@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import count, repeat, zip_longest
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ import numpy as np
 from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Input, Options
 from pcaudit.core.record import Record, default_names, joined
+from pcaudit.core.stacks import from_columns
 from pcaudit.readers.containers.arrays import as_stack
 from pcaudit.readers.containers.files import read_file
 from pcaudit.readers.containers.records import from_object
@@ -78,7 +79,7 @@ def _from_stack(array: Any, options: Options) -> tuple[list[Record], list[Input]
     stack = np.ascontiguousarray(as_stack(array))
     names = default_names(stack.shape[-1])
     matrices, changes = clean(stack, [names] * len(stack))
-    records = [Record(str(at), None, None, names, matrix) for at, matrix in enumerate(matrices, 1)]
+    records = list(from_columns(Record, {"id": map(str, count(1)), "alternatives": repeat(names), "matrix": matrices}))
     for at, change in changes.items():
         records[at] = amended(records[at]._replace(source=f"matrix {at + 1}"), change)
     digest = hashlib.sha256(stack.data).hexdigest()

@@ -68,6 +68,8 @@ class Outline:
 
     @property
     def chance_note(self) -> str | None:
+        if any(decision.suspect for decision in self.decisions) and not self.pushed and len(self.decisions) == 1:
+            return "No question stands out alone: the evidence is in what adds up across them."
         matrices, panels = len(self.chance_findings), sum(map(self.is_chance, self.panels))
         if not matrices and not panels:
             return None

@@ -7,6 +7,7 @@ from pcaudit.audit.decisions import Decision
 from pcaudit.audit.gate import Ruling
 from pcaudit.audit.matrices import Result
 from pcaudit.audit.report import Report
+from pcaudit.audit.screening import Remark
 from pcaudit.core.record import counted
 from pcaudit.reports.outline import Outline
 from pcaudit.reports.text import columns, inert, short_names, wrapped
@@ -36,6 +37,7 @@ def render(report: Report, ruling: Ruling | None, whole: bool = False) -> Iterat
         yield from brief(report, ruling)
     elif not outline.has_result:
         yield wrapped(run.headline(report))
+        yield from _bullets(map(screening.headline, outline.headlines), room.lines)
     sections = (
         _decisions(outline, room),
         _questions(outline, room),
@@ -85,19 +87,23 @@ def _decisions(outline: Outline, room: Room) -> Iterator[str]:
         ]
         yield from columns([("", "Winner", "Margin", "p", "Verdict"), *rows], "<<>><", "  ")
         yield _more(found, len(rows)) + "\n" * bool(in_full)
-    yield "\n".join("".join(_decision(one, room)) for one in in_full)
-    yield from _bullets(map(screening.headline, outline.headlines), room.lines)
+    yield "\n".join(
+        "".join(_decision(one, room, outline.headlines * (outline.has_result and one is found[0]))) for one in in_full
+    )
+    if not in_full and outline.has_result:
+        yield from _bullets(map(screening.headline, outline.headlines), room.lines)
 
 
-def _decision(decision: Decision, room: Room) -> Iterator[str]:
+def _decision(decision: Decision, room: Room, headlines: list[Remark]) -> Iterator[str]:
     yield wrapped(f"{title(decision)}, {decisions.size(decision)}: {decisions.status(decision)}", indent=4)
     yield from (wrapped(line, "  ", 4) for line in decisions.opening(decision))
+    yield from _bullets(map(screening.headline, headlines), room.lines, "  ")
     if decision.supply:
         yield "  For a result, save these lines in a file and give it to --decision:\n"
         yield from (f"    {inert(line)}\n" for line in decision.supply.splitlines())
     if decision.weights and decision.stability:
         rest, names = decision.without_suspects, decisions.ranked(decision)
-        shares = {"Weight": decision.weights} | ({"Without suspects": rest.weights} if rest else {})
+        shares = {"Score": decision.weights} | ({"Without suspects": rest.weights} if rest else {})
         rows = [[name, *(f"{column[name]:.1%}" for column in shares.values())] for name in names[: room.rows]]
         yield "\n"
         yield from columns([["", *shares], *rows], "<" + ">" * len(shares), "  ")
@@ -127,7 +133,7 @@ def _questions(outline: Outline, room: Room) -> Iterator[str]:
     if rest := found[len(in_full) :]:
         yield "\nOther questions, worst first\n" if in_full else "Questions, worst first\n"
         rows = [(title(p), "tie" if p.tied else p.winner, p_text(p.p_value), outline.verdict(p)) for p in rest]
-        yield from columns([("", "Favours", "p", "Verdict"), *rows[: room.rows]], "<<><", "  ")
+        yield from columns([("", "First", "p", "Verdict"), *rows[: room.rows]], "<<><", "  ")
         yield _more(rest, room.rows)
         yield from _bullets((f"{title(p)}: {note}." for p in rest for note in p.group.notes), room.lines, "  ")
 
@@ -149,7 +155,10 @@ def _findings(outline: Outline, room: Room) -> Iterator[str]:
 def _finding(place: int, result: Result, outline: Outline) -> Iterator[str]:
     finding, indent = Finding(result), " " * 4
     yield wrapped(title(result) + _p(result.p_value) + ", within chance" * outline.is_chance(result), f"{place:>2}. ")
-    yield wrapped(finding.claim, indent)
+    assert result.p_value
+    yield wrapped(
+        f"{finding.claim} Of honest experts, {basics.rarity(result.p_value)} shows signs this strong.", indent
+    )
     if rows := [row[:6] for row in finding.rows]:
         rows[0][1:] = short_names(rows[0][1:], 56 // (len(rows[0]) - 1) - 2)
         yield from columns(rows, "<" + ">" * (len(rows[0]) - 1), indent + "  ")
@@ -179,11 +188,12 @@ def _matrices(outline: Outline) -> Iterator[str]:
     rows = [
         (title(r), favourite(r), number(r.cr), p_text(r.p_value), outline.verdict(r)) for r in outline.report.results
     ]
-    return columns([("Matrix", "Favours", "CR", "p", "Verdict"), *rows], "<<>><")
+    return columns([("Matrix", "First", "CR", "p", "Verdict"), *rows], "<<>><")
 
 
 def _closing(report: Report, whole: bool) -> Iterator[str]:
-    yield wrapped(" ".join([*basics.GLOSSARY, run.method(report)]))
+    yield wrapped(" ".join(basics.GLOSSARY))
+    yield wrapped(f"For an analyst: {run.method(report)}")
     yield wrapped(basics.CAUTION)
     yield "" if whole else "For everything, add --all, or write a page with -o report.html.\n"
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from pcaudit.attacks.panel import log_judgments, needed, push
+from pcaudit.attacks.plan import incidence
 from pcaudit.attacks.search import Attacker, alpha_grid
 from pcaudit.core.errors import require_choice
 from pcaudit.core.groups import by_judgments
@@ -40,7 +41,12 @@ def honest_panels(rng: Generator, population: str, count: int, experts: int, n: 
 
 def surveyed_panels(rng: Generator, count: int, experts: int, n: int) -> tuple[Array, Scale]:
     """Panels of people who fill in one form, and share the habits of real panels."""
-    values, scale = Group.draw(rng, count).answer(rng, _opinions(rng, "people", count, experts, n))
+    truth = _opinions(rng, "people", count, experts, n)
+    values, scale = Group.draw(rng, count).answer(rng, truth)
+    # Where the scale stops at 4 or 5, its top is an ordinary answer, and many give it to their favourite throughout.
+    keen = (scale.top <= 5) & (rng.random(len(values)) < rng.uniform(0.05, 0.3, count).repeat(experts))
+    side = incidence(n, truth.argmax(axis=2).ravel())[:, 0] * keen[:, None]
+    values = np.where(side == 0, values, scale.top[:, None] ** side)
     return from_upper(values, n).reshape(count, experts, n, n), scale
 
 

@@ -11,8 +11,9 @@ from pcaudit.core.parallel import Progress, Workers, no_progress, stream
 from pcaudit.core.priorities import METHODS
 from pcaudit.core.record import Record
 from pcaudit.core.stacks import Array
-from pcaudit.detectors.classifier import FAMILIES, Classifier
+from pcaudit.detectors.classifier import FAMILIES, SKETCHED, Classifier
 from pcaudit.detectors.model import Model
+from pcaudit.detectors.network import Network
 from pcaudit.detectors.reference import p_values
 from pcaudit.simulation.attacked import Habits, attacked
 from pcaudit.training.cells import fit_cells
@@ -21,6 +22,7 @@ from pcaudit.training.networks import fit_labelled, fit_simulated
 from pcaudit.training.panels import fit_panels
 from pcaudit.training.recipe import Recipe
 from pcaudit.training.reference import fit_reference, scored
+from pcaudit.training.sketches import with_sketch
 
 
 @threadpool_limits.wrap(1)  # as in the workers: threads would change the order of sums, and so the model
@@ -33,9 +35,15 @@ def build(recipe: Recipe, records: Sequence[Record] = (), jobs: int = 1, progres
         networks = {(family, size): network for family in FAMILIES for size in recipe.sizes if size <= largest}
     else:
         tasks = [(recipe, family, g["sizes"], g["attacks"]) for g in recipe.groups[::-1] for family in FAMILIES]
-        fitted = each(fit_simulated, tasks, "Fitting networks")
+        fitted = each(_fit, tasks, "Fitting networks")
         networks = {(task[1], size): network for task, network in zip(tasks, fitted) for size in task[2]}
     return calibrated(recipe, Classifier(networks), each)
+
+
+def _fit(recipe: Recipe, family: str, sizes: list[int], attacks: int) -> Network:
+    network = fit_simulated(recipe, family, sizes, attacks)
+    sketched = [size for size in sizes if size in SKETCHED]
+    return with_sketch(recipe, network, family, sketched) if sketched else network
 
 
 def calibrated(recipe: Recipe, classifier: Classifier, each: Workers) -> Model:

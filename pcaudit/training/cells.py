@@ -4,6 +4,7 @@ import numpy as np
 
 from pcaudit.attacks.search import Attacker
 from pcaudit.core.parallel import Workers, stream
+from pcaudit.core.stacks import joined
 from pcaudit.detectors.cells import features, oriented
 from pcaudit.detectors.network import Network
 from pcaudit.detectors.view import View, measure
@@ -12,7 +13,7 @@ from pcaudit.simulation.honest import honest
 from pcaudit.training.lots import draw
 from pcaudit.training.mlp import averaged, fitted
 from pcaudit.training.recipe import Recipe
-from pcaudit.training.rows import Rows, joined
+from pcaudit.training.rows import Rows
 
 _LOT = 200
 _SIZES = {4: 4, 5: 6, 6: 4, 7: 5, 8: 2, 9: 3, 12: 0.5}

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from pcaudit.attacks.decision import edits
 from pcaudit.core.parallel import Workers, stream
-from pcaudit.core.stacks import Array, log_sum_exp
+from pcaudit.core.stacks import Array, joined, log_sum_exp
 from pcaudit.detectors.classifier import Classifier
 from pcaudit.detectors.decision import ATTACKS, OUTPUTS, SHAPE, DecisionModel, Hypotheses, log_odds
 from pcaudit.detectors.network import Network
@@ -16,7 +16,7 @@ from pcaudit.training.lots import LOT, as_tested, bribed_lot, honest_lot
 from pcaudit.training.mlp import averaged, fitted
 from pcaudit.training.recipe import Recipe
 from pcaudit.training.reference import by_stratum
-from pcaudit.training.rows import Rows, joined
+from pcaudit.training.rows import Rows
 
 _STAGES = ((2e-3, 3), (1e-3, 3), (3e-4, 2), (5e-5, 1))
 _SHARES = (0.3, 1, 0.7)  # of the recipe's decisions, for each network

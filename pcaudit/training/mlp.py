@@ -14,14 +14,18 @@ from pcaudit.detectors.network import Network
 from pcaudit.training.rows import Rows
 
 
+def centre_and_gain(rows: Array) -> tuple[Array, Array]:
+    """A floor on the spread keeps an input that is constant in training from mattering afterwards."""
+    scaler = StandardScaler().fit(rows[:: max(len(rows) // 100_000, 1)].astype(float))
+    gain = np.where(scaler.var_ > 1e-10, 1 / np.maximum(scaler.scale_, 0.05), 0)
+    return scaler.mean_.astype(np.float32), gain.astype(np.float32)
+
+
 class StagedMlp:
     """Class 0 is honest, the others are attacks. Inputs marked in `ignored` have no effect on the network."""
 
     def __init__(self, sample: Array, hidden: Sequence[int], seed: int, ignored: Array | None = None) -> None:
-        scaler = StandardScaler().fit(sample[:: max(len(sample) // 100_000, 1)].astype(float))
-        self.centre = scaler.mean_.astype(np.float32)
-        # A floor on the spread keeps an input that is constant in training from mattering afterwards.
-        self.gain = np.where(scaler.var_ > 1e-10, 1 / np.maximum(scaler.scale_, 0.05), 0).astype(np.float32)
+        self.centre, self.gain = centre_and_gain(sample)
         if ignored is not None:
             self.gain[ignored] = 0
         self.mlp = MLPClassifier(
@@ -54,7 +58,14 @@ class StagedMlp:
         biases.append(np.full(attacks, -30.0))
         binary = len(seen) == 1  # then the single output is the log odds already
         weights[-1][seen], biases[-1][seen] = (weight, bias) if binary else (weight[1:] - weight[0], bias[1:] - bias[0])
-        return Network(*(tuple(np.ascontiguousarray(a, np.float32) for a in part) for part in (weights, biases)))
+        return as_network(weights, biases)
+
+
+def as_network(weights: Sequence[Array], biases: Sequence[Array]) -> Network:
+    return Network(
+        weights=tuple(np.ascontiguousarray(layer, np.float32) for layer in weights),
+        biases=tuple(np.ascontiguousarray(layer, np.float32) for layer in biases),
+    )
 
 
 def averaged(networks: Sequence[Network]) -> Network:
@@ -72,7 +83,7 @@ def averaged(networks: Sequence[Network]) -> Network:
         blocks = [[part * (row == column) for column in range(len(parts))] for row, part in enumerate(parts)]
         weights.append(np.block(blocks) if layer else np.vstack(parts))
         biases.append(np.concatenate(offsets))
-    return Network(*(tuple(np.ascontiguousarray(a, np.float32) for a in part) for part in (weights, biases)))
+    return as_network(weights, biases)
 
 
 def fitted(rows: Rows, hidden: Sequence[int], seed: int, outputs: int, stages: Sequence[tuple[float, int]]) -> Network:

@@ -9,7 +9,7 @@ from pcaudit.attacks.search import Attacker
 from pcaudit.core.errors import InputError
 from pcaudit.core.parallel import stream
 from pcaudit.core.record import Record
-from pcaudit.core.stacks import Array, by_size
+from pcaudit.core.stacks import Array, by_size, joined
 from pcaudit.detectors.classifier import ATTACKS, MIN_SIZE
 from pcaudit.detectors.features import feature_names
 from pcaudit.detectors.network import Network
@@ -18,7 +18,7 @@ from pcaudit.simulation.attacked import Habits, attack_stack, varied_habits
 from pcaudit.simulation.honest import honest, with_blanks
 from pcaudit.training.mlp import StagedMlp
 from pcaudit.training.recipe import Recipe
-from pcaudit.training.rows import Rows, attacked_rows, honest_rows, joined
+from pcaudit.training.rows import Rows, attacked_rows, honest_rows
 
 # The learning rate and the epochs of each stage.
 STAGES = ((2e-3, 1), (2e-3, 2), (2e-3, 3), (1e-3, 3), (6e-4, 2), (3e-4, 2), (1e-4, 1), (3e-5, 1))

@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from pcaudit.attacks.search import Attacker
 from pcaudit.core.parallel import Workers, stream
-from pcaudit.core.stacks import Array, log_sum_exp
+from pcaudit.core.stacks import Array, joined, log_sum_exp
 from pcaudit.detectors import panel_features, pooling
 from pcaudit.detectors.classifier import Classifier
 from pcaudit.detectors.network import Network
@@ -16,7 +16,7 @@ from pcaudit.training.mlp import averaged, fitted
 from pcaudit.training.networks import blank_some
 from pcaudit.training.recipe import Recipe
 from pcaudit.training.reference import by_stratum
-from pcaudit.training.rows import Rows, joined
+from pcaudit.training.rows import Rows
 
 _MEMBERS = 4
 _LOT = 25  # panels of one shape

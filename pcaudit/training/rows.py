@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from pcaudit.core.stacks import Array, slices
+from pcaudit.core.stacks import Array, joined, slices
 from pcaudit.detectors.features import features
 from pcaudit.detectors.network import Network
 from pcaudit.detectors.row_ratio import row_ratio
@@ -17,10 +17,6 @@ class Rows(NamedTuple):
     features: Array  # (rows, features)
     labels: Array  # 0 for honest, else 1 + the attack's place in ATTACKS
     weights: Array
-
-
-def joined(parts: list[Rows]) -> Rows:
-    return Rows(*(np.concatenate(field) for field in zip(*parts)))
 
 
 def tables(stack: Array, method: str) -> Iterator[tuple[slice, View, Array]]:

@@ -26,8 +26,8 @@ def test_every_value_is_on_the_form_and_no_marked_answer_is_too_modest(attack):
 
 def test_a_row_attack_shows_both_rows_and_the_factor(tmp_path):
     text = " ".join(run("score", write(tmp_path / "m.jsonl", [{"matrix": PAPER_ROW}])).stdout.split())
-    assert "same factor, 1.2" in text and "a2 1 3.1224 1.7171" in text and "a3 1.2 3.7469 2.0605" in text
-    assert "Ask:" in text and "Innocent explanations:" in text and "p is the share of honest" in text
+    assert "one factor, 1.2" in text and "a2 1 3.1224 1.7171" in text and "a3 1.2 3.7469 2.0605" in text
+    assert "Ask:" in text and "Innocent explanations:" in text and "p = 0.01 means" in text
 
 
 def test_the_matrix_attacks_edits_in_other_rows_are_marked():

@@ -4,15 +4,16 @@ from pcaudit.audit.decisions import Decision
 from pcaudit.audit.matrices import Result
 from pcaudit.audit.panels import Panel
 from pcaudit.audit.screening import Remark
-from pcaudit.core.record import Record, listed
+from pcaudit.core.priorities import TIE
+from pcaudit.core.record import Record, judgment_text, listed
 
 CAUTION = (
     "A finding is evidence, not proof: ask the expert before you conclude anything. "
-    '"No evidence" does not mean honest, because many attacks leave no trace.'
+    '"No evidence" does not mean honest, because much manipulation leaves no trace.'
 )
 GLOSSARY = (
-    "p is the share of honest cases that look at least this suspicious; it is not the chance of honesty.",
-    "CR says how far someone's answers contradict each other; up to 0.1 is usual.",
+    "p = 0.01 means that 1 honest case in 100 looks this suspicious; it is not the chance that someone is honest.",
+    "CR says how far someone's answers contradict each other; up to 0.1 is accepted, which clears nobody.",
 )
 
 
@@ -27,6 +28,14 @@ def p_text(p_value: float | None) -> str:
 def rarity(p_value: float) -> str:
     """A p-value for those who have never met one."""
     return "fewer than 1 in 10,000" if p_value < 1e-4 else f"about 1 in {float(f'{1 / p_value:.2g}'):,.0f}"
+
+
+def answer(first: str, second: str, value: float) -> str:
+    """One judgment, so that nobody has to know the convention."""
+    if abs(value - 1) < TIE:
+        return f"{first} equal to {second}"
+    better, worse, times = (first, second, value) if value > 1 else (second, first, 1 / value)
+    return f"{better} {judgment_text(times)} times {worse}"
 
 
 def points(share: float) -> str:

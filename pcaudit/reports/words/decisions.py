@@ -3,15 +3,19 @@
 from collections.abc import Iterator
 
 from pcaudit.audit.decisions import Decision, Sensitivity
-from pcaudit.core.record import counted, judgment_text, listed
-from pcaudit.reports.words.basics import p_text, points, rarity, shortened
+from pcaudit.core.record import counted, listed
+from pcaudit.reports.words.basics import answer, p_text, points, rarity, shortened
 from pcaudit.reports.words.panels import INNOCENT, exposure
 
 NOTABLE_LEANING = 2.0  # z
 _BASES = {
-    "edits": "It rests on patterns that edited answers leave.",
+    "edits": "There is no record of edits: it rests on {pattern}, added up over the questions.",
     "leaning": "It rests on how strongly they favour {p}, not on traces of edits. An honest dissenter looks the same.",
-    "both": "It rests both on patterns that edited answers leave and on how strongly they favour {p}.",
+    "both": "It rests on {pattern}, and on how strongly they favour {p}.",
+}
+_PATTERNS = {
+    "row": "answers for {p} that follow those for {q} and put it just ahead",
+    "other": "answers that put {p} just ahead of {q} and fit the way adjusted ones do",
 }
 _FIRM, _FRAGILE = 0.99, 0.8  # stability
 
@@ -42,7 +46,10 @@ def evidence(decision: Decision) -> str:
 
 
 def basis(decision: Decision) -> str | None:
-    return decision.suspect and _BASES[decision.suspect.basis].format(p=decision.suspect.promoted)
+    if not (suspect := decision.suspect):
+        return None
+    pattern = _PATTERNS.get(suspect.attack, _PATTERNS["other"]).format(p=suspect.promoted, q=suspect.over)
+    return _BASES[suspect.basis].format(p=suspect.promoted, pattern=pattern)
 
 
 def dependence(decision: Decision) -> str | None:
@@ -63,10 +70,10 @@ def fragility(decision: Decision) -> Iterator[str]:
         return
     kept = decision.stability[decision.winner]
     grade = "fragile" if kept < _FRAGILE or decision.decisive else "firm" if kept >= _FIRM else "fairly firm"
-    yield f"The result is {grade}: {decision.winner} wins {kept:.0%} of the time if answers move a step at random."
+    yield f"The result is {grade}: {decision.winner} stays first in {kept:.0%} of trials with slightly altered answers."
     if decision.decisive:
         which = "any one of " if len(decision.decisive) > 1 else ""
-        yield f"Leaving out {which}{listed(decision.decisive, 4)} changes the winner."
+        yield f"Leaving out {which}{listed(decision.decisive, 4)} changes the winner, which accuses nobody."
     elif some := decision.smallest_decisive:
         yield f"No single expert decides it; leaving out these {len(some)} does: {listed(some, 4)}."
     elif len(decision.experts) > 1:
@@ -109,7 +116,7 @@ def _answers(decision: Decision, expert: str, question: str, cells: list[list[st
     assert decision.case
     node, sheet = next(pair for pair in decision.case.sheets.items() if (pair[1].group.question or "") == question)
     matrix, place = sheet.own_answers[decision.experts.index(expert)], decision.case.items[node].index
-    answers = [f"{a} over {b} is {judgment_text(matrix[place(a), place(b)])}" for a, b in cells]
+    answers = [answer(a, b, matrix[place(a), place(b)]) for a, b in cells]
     return f"On {question or 'the criteria'}: {listed(answers, 3)}."
 
 

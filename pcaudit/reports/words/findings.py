@@ -9,13 +9,14 @@ from pcaudit.audit.matrices import Result
 from pcaudit.core.priorities import TIE
 from pcaudit.core.record import judgment_text, listed
 from pcaudit.core.scales import infer
+from pcaudit.reports.words.basics import answer
 
 _PATTERNS = {
-    "row": "its answers are {q}'s, multiplied by the same factor, {factor}",
+    "row": "against {others}, it has {q}'s answers times one factor, {factor}",
     "copy": "it is rated equal to {q}, and has the same answers as {q} against others",
     "one answer": "one answer lifts it, out of line with the same expert's other answers",
     "matrix": "a few answers lift it just far enough to lead, while the whole stays consistent",
-    "narrow": "no answer is out of line, but it leads narrowly, in a way that fits more neatly than most answers do",
+    "narrow": "a weak sign, as no answer is out of line; it only leads narrowly, and the answers fit unusually well",
     "extreme": "it was given the top of the scale throughout",
 }
 _QUESTIONS = {
@@ -31,7 +32,7 @@ _INNOCENT = {
     "copy": "Someone who honestly finds the two equal gives the same answers. On its own, this is a weak sign.",
     "one answer": "The expert may know something about this pair, or may have ticked the wrong box.",
     "matrix": "The expert may have revised answers to pass the consistency check, or know more about these pairs.",
-    "narrow": "The expert may honestly find the two close, and be careful. On its own, this is a weak sign.",
+    "narrow": "The expert may honestly find the two close, and have answered with care.",
     "extreme": "An honest enthusiast answers the same way.",
 }
 
@@ -48,17 +49,21 @@ class Finding:
         return self.matrix.item(self.names.index(first), self.names.index(second))
 
     @cached_property
-    def lifted(self) -> dict[str, str]:
+    def _implied(self) -> dict[str, float]:
         """Where p's answer is above what the others imply: that value, as the form has it, by opponent."""
         if not self.suspect.implied or self.suspect.attack == "extreme" or self.columns:
             return {}
         scale = infer(self.matrix[None])
-        implied = scale.snap(np.array([self.suspect.implied]))[0]
+        implied = scale.snap(np.array([self.suspect.implied]))[0].tolist()
         return {
-            second: judgment_text(value) if scale.step[0] else _rough(value)
+            second: value if scale.step[0] else _rough(value)
             for (first, second), given, value in zip(self.suspect.cells, self.suspect.given, implied)
-            if first == self.p and given > value * 1.05
+            if first == self.p and given > value * 1.1
         }
+
+    @property
+    def lifted(self) -> dict[str, str]:
+        return {other: judgment_text(value) for other, value in self._implied.items()}
 
     @cached_property
     def columns(self) -> list[str]:
@@ -98,7 +103,7 @@ class Finding:
         columns, factor = [self.q, *self.columns], self.answer(self.p, self.q)
         rows = [[name, *(judgment_text(self.answer(name, other)) for other in columns)] for name in (self.q, self.p)]
         products = infer(self.matrix[None]).snap(np.array([[factor * self.answer(self.q, name) for name in columns]]))
-        times = [f"{self.q} x {judgment_text(factor)}, on the form", *map(judgment_text, products[0])]
+        times = [f"{self.q} x {judgment_text(factor)}, as we work it out", *map(judgment_text, products[0])]
         return [["Rated against", *columns], rows[0], *([times] if self.pattern == "row" else []), rows[1]]
 
     def cells(self) -> Iterator[str]:
@@ -106,29 +111,28 @@ class Finding:
         if self.columns:
             return
         if self.pattern == "extreme":
-            yield from (
-                f"{self.p} over {other} is {judgment_text(self.answer(self.p, other))}" for other in self.others
-            )
+            yield from (f"The expert rated {self._rated(self.p, other)}" for other in self.others)
             return
-        for other, implied in self.lifted.items():
-            given = self.answer(self.p, other)
-            said = f"{self.p} over {other} is {judgment_text(given)}" + (" (equal)" if given == 1 else "")
-            yield f"{said}; the expert's other answers suggest {implied}"
-        rest = [(a, b) for a, b in self.suspect.cells if a != self.p or b not in self.lifted]
-        if answers := [f"{a} over {b} ({judgment_text(self.answer(a, b))})" for a, b in rest]:
-            yield f"Not out of line, but perhaps adjusted so that the whole fits: {listed(answers, 4)}"
+        for other, implied in self._implied.items():
+            suggested = answer(self.p, other, implied)
+            yield f"The expert rated {self._rated(self.p, other)}; their other answers suggest {suggested}"
+        if rest := [self._rated(a, b) for a, b in self.suspect.cells if a != self.p or b not in self.lifted]:
+            yield f"Not out of line, but perhaps adjusted so that the whole fits: {listed(rest, 4)}"
+
+    def _rated(self, first: str, second: str) -> str:
+        return answer(first, second, self.answer(first, second))
 
     @property
     def estimate(self) -> str:
         if not self.suspect.estimated_weights:
-            return f"Every answer about {self.p} is marked, so this expert's ranking without them cannot be estimated."
+            return f"Every answer about {self.p} is in question, so no ranking without them can be estimated."
         order = sorted(zip(self.suspect.estimated_weights, self.names), key=lambda pair: -pair[0])
-        return f"This expert's ranking without the marked answers (an estimate): {', '.join(n for _, n in order)}."
+        return f"This expert's ranking without those answers (an estimate): {', '.join(n for _, n in order)}."
 
 
-def _rough(value: float) -> str:
+def _rough(value: float) -> float:
     """An estimate on a continuous scale, no more precise than it deserves."""
-    return f"about {float(f'{value:.2g}'):g}"
+    return float(f"{value:.2g}") if value >= 1 else 1 / _rough(1 / value)
 
 
 def favourite(result: Result) -> str:

@@ -68,11 +68,11 @@ def circumstances(panel: Panel) -> Iterator[str]:
 
 
 def exposure(found: Exposure, runner_up: str | None) -> str:
-    for kind, label in ((("row", "matrix"), "discreetly"), (("extreme",), "to extremes")):
+    for kind, label in ((("row", "matrix"), "discreet"), (("extreme",), "extreme")):
         if ways := [(way["experts"], way["edits"]) for name in kind if (way := found[name])]:
             experts, edits = min(ways)
-            needs = f"{counted(experts, 'expert')}, changing {counted(edits, 'answer')} {label},"
-            return f"As few as {needs} could make {runner_up} win."
+            needs = f"{counted(edits, label + ' change')} by {counted(experts, 'expert')}"
+            return f"It would take {needs} to make {runner_up} win."
     return f"None of the attacks tried could make {runner_up} win."
 
 

@@ -13,7 +13,7 @@ NO_ACCUSATION = "None of these is an accusation, and none counts towards p."
 _MEANINGS = {
     "reversed": "an answer that may be the wrong way round",
     "off-scale": "an answer beyond the form's scale",
-    "cycle": "A over B over C over A",
+    "cycle": "answers that go in a circle",
     "uniform": "the same answer to every pair",
     "stated": "stated weights or CR that the answers do not give",
     "repeated": "one name answered more than once",
