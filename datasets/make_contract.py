@@ -1,9 +1,10 @@
-"""Simulate contract-honest.csv and contract-bribed.csv. Run from anywhere: python datasets/make_contract.py
+"""Simulate the contract-*.csv files. Run from anywhere: python datasets/make_contract.py
 
 Seven assessors judge four bids on three criteria; contract.toml fixes the criteria's weights and the prices.
 """
 
 import csv
+from collections.abc import Callable
 from itertools import combinations
 from pathlib import Path
 
@@ -20,10 +21,15 @@ TRUTH = {"Technical merit": [3.1, 1.4, 4.1, 1], "Delivery plan": [2.4, 2.2, 3.1,
 ASSESSORS, BRIBED, SEED = 7, [1, 4], 28
 
 
-def write(name: str, panels: dict[str, Array]) -> None:
+def position(value: float) -> str:
+    """On a form of 17 boxes, from 9 for the first of the pair to 9 for the second."""
+    return str(round(10 - value if value >= 1 else 8 + 1 / value))
+
+
+def write(name: str, panels: dict[str, Array], coded: Callable[[float], str] = judgment_text) -> None:
     header = [f"{a} vs {b} wrt {question}" for question in panels for a, b in combinations(BIDS, 2)]
     answers = np.hstack([upper(stack) for stack in panels.values()])
-    rows = [[f"Assessor {at}", *map(judgment_text, row)] for at, row in enumerate(answers, 1)]
+    rows = [[f"Assessor {at}", *map(coded, row)] for at, row in enumerate(answers, 1)]
     with Path(__file__).with_name(name).open("w", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows([["Assessor", *header], *rows])
 
@@ -40,6 +46,7 @@ def main() -> None:
         attacked = pcaudit.attack(stack[BRIBED], "a1", "a3", algorithm="row", scale="saaty")
         stack[BRIBED] = [record.matrix for record in attacked]
     write("contract-bribed.csv", panels)
+    write("contract-survey.csv", panels, position)
 
 
 if __name__ == "__main__":

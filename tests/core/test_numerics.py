@@ -6,7 +6,7 @@ import pcaudit
 from pcaudit.core import indices
 from pcaudit.core.completion import complete
 from pcaudit.core.output import atomic
-from pcaudit.core.priorities import principal
+from pcaudit.core.priorities import principal, rough_priorities
 from pcaudit.core.scales import infer, resolve
 from pcaudit.core.stacks import from_upper, upper
 from pcaudit.simulation.honest import honest, with_blanks
@@ -79,3 +79,16 @@ def test_a_failed_write_keeps_the_old_file(tmp_path):
         file.write(b"half")
         raise OSError(28, "No space left on device")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("out", "old")]
+
+
+@pytest.mark.parametrize("table", indices.RI_TABLES)
+def test_no_table_of_ri_jumps_at_its_end(table):
+    assert np.abs(np.diff([indices.random_index(n, table) for n in range(15, 30)])).max() < 0.03
+
+
+@pytest.mark.parametrize("n", [3, 7, 14])
+def test_rough_priorities_are_close(n):
+    logs = np.random.default_rng(n).normal(0, 0.7, (200, n * (n - 1) // 2))
+    for method in ("evm", "gmm"):
+        exact = pcaudit.priorities(from_upper(np.exp(logs), n), method)
+        assert np.abs(rough_priorities(logs.T, n, method) - exact).max() < 2e-3

@@ -4,7 +4,7 @@ import zipfile
 
 import numpy as np
 import pytest
-from helpers import MATRIX, ROOT, lines
+from helpers import DATASETS, MATRIX, ROOT, lines, run
 
 import pcaudit
 from pcaudit.detectors import model
@@ -67,3 +67,24 @@ def test_a_cut_or_flipped_file_is_refused(tmp_path):
         (path := tmp_path / "m.npz").write_bytes(damaged)
         with pytest.raises(ValueError, match="damaged"):
             model.load(path)
+
+
+def test_a_version_1_model_tests_slips_as_it_did_and_borrows_the_decision_test(tmp_path):
+    old = FORMATS / "model-1.npz"
+    model.save(model.load(old), buffer := io.BytesIO())
+    assert buffer.getvalue() == old.read_bytes()
+    run("calibrate", FORMATS / "records-1.jsonl", "--model", old, "-o", calibrated := tmp_path / "ours.npz")
+    given = {"source": DATASETS / "contract-bribed.csv", "decision": DATASETS / "contract.toml"}
+    with pytest.warns(UserWarning, match="too small"):
+        report = pcaudit.score(**given, model=calibrated).to_dict()
+    (decision,), (shipped,) = report["decisions"], pcaudit.score(**given).to_dict()["decisions"]
+    assert report["settings"]["model_format"] == 1 and "comes from the shipped model" in decision["notes"][0]
+    assert decision["p_value"] == shipped["p_value"]
+
+
+def test_a_version_2_model_keeps_its_scores():
+    report = pcaudit.score(FORMATS / "decisions-1.jsonl", model=FORMATS / "model-2.npz").to_dict()
+    expected = json.loads((FORMATS / "model-2-scores.json").read_text())
+    for part, p_values in expected.items():  # another processor's rounding may move one to the next level
+        found = np.array([one["p_value"] for one in report[part]])
+        assert found == pytest.approx(p_values, rel=0.4) and (found == p_values).mean() >= 0.9
