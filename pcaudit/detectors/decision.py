@@ -26,11 +26,16 @@ from pcaudit.detectors.traces import Traces
 ATTACKS = ("row", "matrix", "extreme", "inflate")
 FEATURES, OUTPUTS = (82, 106, 38), (len(ATTACKS), len(ATTACKS), 1)  # of each network
 RIVALS = 3  # the alternatives behind the winner that it may have been pushed over
-_CLOSENESS_EDGES = np.array([0.12, 0.3, 0.6, 1.2])  # the winner's log lead, times the number of experts
-_EXPERT_EDGES, _SIZE_EDGES = np.array([3, 6, 12, 30]), np.array([4, 6])
-_CONSISTENT_EDGES = np.array([0.55, 0.85])
-_EDGES = (_CLOSENESS_EDGES, _EXPERT_EDGES, _SIZE_EDGES, _CONSISTENT_EDGES)
-SHAPE = (*(len(edges) + 1 for edges in _EDGES), 2)  # the last: criteria only
+_STRATA = {  # the edges of each
+    "lead": (0.15, 0.4, 0.9, 1.8),  # the winner's, in logs and times the number of experts
+    "experts": (3, 6, 20),
+    "size": (4, 7),
+    "consistent": (0.7,),
+    "criteria only": (1,),
+    "questions": (4, 7),
+}
+SHAPE = tuple(len(edges) + 1 for edges in _STRATA.values())
+MERGE = tuple(map(list(_STRATA).index, ("size", "consistent", "questions", "experts", "criteria only", "lead")))
 _MOST = 12.0  # the largest log odds that one stage passes on
 # The features of a matrix that the second stage also sees, reduced over an expert's questions.
 _REDUCED = ("margin", "lean", "lean_z", "relative_lean", "p_up", "q_down", "ahead", "cell", "log_ci", "p_at_top")
@@ -214,14 +219,15 @@ class Hypotheses:
     def strata(self) -> Array:
         committees = self.committees
         sizes = [committees.stacks[node].shape[-1] for node in self.nodes]
-        size = np.mean([n for n, direct in zip(sizes, self.direct) if direct])
-        places = (
-            np.searchsorted(_CLOSENESS_EDGES, self.lead[:, 0] * committees.experts),
-            np.searchsorted(_EXPERT_EDGES, committees.experts, "right"),
-            np.searchsorted(_SIZE_EDGES, size, "right"),
-            np.searchsorted(_CONSISTENT_EDGES, self.consistent),
-            int(self.criteria_only),
-        )
+        values = {
+            "lead": self.lead[:, 0] * committees.experts,
+            "experts": committees.experts,
+            "size": np.mean([n for n, direct in zip(sizes, self.direct) if direct]),
+            "consistent": self.consistent,
+            "criteria only": self.criteria_only,
+            "questions": self.direct.sum(),
+        }
+        places = [np.searchsorted(edges, values[name], "right") for name, edges in _STRATA.items()]
         return np.asarray(np.ravel_multi_index(places, SHAPE))
 
 

@@ -10,7 +10,7 @@ from pcaudit.attacks.decision import edits
 from pcaudit.core.parallel import Workers, stream
 from pcaudit.core.stacks import Array, joined, log_sum_exp
 from pcaudit.detectors.classifier import Classifier
-from pcaudit.detectors.decision import ATTACKS, OUTPUTS, SHAPE, DecisionModel, Hypotheses, log_odds
+from pcaudit.detectors.decision import ATTACKS, MERGE, OUTPUTS, SHAPE, DecisionModel, Hypotheses, log_odds
 from pcaudit.detectors.network import Network
 from pcaudit.training.lots import LOT, as_tested, bribed_lot, honest_lot
 from pcaudit.training.mlp import averaged, fitted
@@ -23,7 +23,7 @@ _SHARES = (0.3, 1, 0.7)  # of the recipe's decisions, for each network
 _HIDDEN, _MEMBERS = ((96, 32), (64, 32), (24, 12)), (2, 4, 6)
 _PRIOR = 0.15  # each attack's weight beside the honest rows, which the networks' biases then undo
 _MEAN_RIVALS = 2.7
-_ENOUGH = 1200  # in a stratum. A lot shares its population, so this is only some dozens of independent draws
+_ENOUGH = 800  # in a stratum. A lot shares its population, so this is only some dozens of independent draws
 # The score includes the prior that a clear lead is seldom bought, so evidence there begins below 0.
 _FLOOR = -2.0
 _HONEST_ROWS = (12, 8)  # kept of each honest decision's matrices and experts
@@ -118,7 +118,5 @@ def fit_decisions(recipe: Recipe, classifier: Classifier, each: Workers) -> Deci
         networks = [*networks, network]
     tasks = [(recipe, classifier, networks, at) for at in range(max(recipe.decision_reference // LOT, 12))]
     scores, strata = map(np.concatenate, zip(*each(_scores, tasks, "Decision reference")))
-    reference = by_stratum(
-        scores, np.ones(len(scores)), strata, SHAPE, merge=(2, 1, 4, 3, 0), enough=_ENOUGH, floor=_FLOOR
-    )
+    reference = by_stratum(scores, np.ones(len(scores)), strata, SHAPE, merge=MERGE, enough=_ENOUGH, floor=_FLOOR)
     return DecisionModel(classifier, tuple(networks), reference)
