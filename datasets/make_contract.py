@@ -3,17 +3,12 @@
 Seven assessors judge four bids on three criteria; contract.toml fixes the criteria's weights and the prices.
 """
 
-import csv
-from collections.abc import Callable
-from itertools import combinations
-from pathlib import Path
-
 import numpy as np
+from surveys import write
 
 import pcaudit
-from pcaudit.core.record import judgment_text
 from pcaudit.core.scales import Scale
-from pcaudit.core.stacks import Array, from_upper, upper
+from pcaudit.core.stacks import from_upper
 from pcaudit.simulation.honest import disturb
 
 BIDS = ["Alder", "Birch", "Cedar", "Elm"]
@@ -26,14 +21,6 @@ def position(value: float) -> str:
     return str(round(10 - value if value >= 1 else 8 + 1 / value))
 
 
-def write(name: str, panels: dict[str, Array], coded: Callable[[float], str] = judgment_text) -> None:
-    header = [f"{a} vs {b} wrt {question}" for question in panels for a, b in combinations(BIDS, 2)]
-    answers = np.hstack([upper(stack) for stack in panels.values()])
-    rows = [[f"Assessor {at}", *map(coded, row)] for at, row in enumerate(answers, 1)]
-    with Path(__file__).with_name(name).open("w", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows([["Assessor", *header], *rows])
-
-
 def main() -> None:
     rng, panels = np.random.default_rng(SEED), {}
     favourites = rng.normal(0, 0.2, (ASSESSORS, len(BIDS)))
@@ -41,12 +28,12 @@ def main() -> None:
         opinions = np.log(weights) + favourites + rng.normal(0, 0.25, favourites.shape)
         answers = disturb(rng, opinions, rng.uniform(1.3, 2.2, ASSESSORS))
         panels[question] = from_upper(Scale.of(ASSESSORS, 9.0, 1).snap(answers), len(BIDS))
-    write("contract-honest.csv", panels)
+    write("contract-honest.csv", BIDS, panels)
     for stack in panels.values():  # each bribed assessor lifts Alder over Cedar wherever it was behind
         attacked = pcaudit.attack(stack[BRIBED], "a1", "a3", algorithm="row", scale="saaty")
         stack[BRIBED] = [record.matrix for record in attacked]
-    write("contract-bribed.csv", panels)
-    write("contract-survey.csv", panels, position)
+    write("contract-bribed.csv", BIDS, panels)
+    write("contract-survey.csv", BIDS, panels, position)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from pcaudit.core.inputs import Entry, Input
 from pcaudit.core.record import Record, name_key
 
 HIDDEN = "details are hidden with the names, and a run without --anonymise shows them"
+_SPACED = r"[^\W_\u0e00-\u0eff\u2e80-\ud7ff]"  # a letter or digit of a script that sets its words apart
 _ADDRESS = re.compile(r"\bcell [A-Z]+\d+")
 
 
@@ -20,6 +21,7 @@ class Codes:
         self.codes: dict[str, str] = {}
         self.questions: dict[str, str] = {}
         self._by_key: dict[str, str] = {}
+        self._criteria: set[str] = set()
         self._names: re.Pattern[str] | None = None
 
     def records(self, records: Sequence[Record], given: Mapping[str, Iterable[str]]) -> list[Record]:
@@ -29,8 +31,11 @@ class Codes:
         for expert in filter(None, (record.expert for record in records)):
             self.codes.setdefault(expert, f"Expert {len(self.codes) + 1}")
         items = {key for record in records for key in record.name_set}
-        items |= {name_key(part) for name, own in given.items() for part in (*name.split(" / "), *own)}
-        self._learn_names(items)
+        items |= {name_key(item) for own in given.values() for item in own}
+        names = {*given, *(record.parent or record.question or "" for record in records)}
+        self._criteria = {name_key(part) for name in names for part in (name, *name.split(" / "))}
+        self._learn_names(items - self._criteria)
+        items |= {name_key(part) for name in given for part in name.split(" / ")}
         self._code_questions(records, items)
         rank = {expert: place for place, expert in enumerate(self.codes)}
         records.sort(key=lambda record: (rank.get(record.expert or "", -1), self.question(record.question) or ""))
@@ -43,19 +48,29 @@ class Codes:
         return _ADDRESS.sub("a cell", text)
 
     def question(self, name: str | None) -> str | None:
-        return name and self.questions.get(name_key(name), name)
+        return name and self.questions.get(name_key(name), self.item(name))
+
+    def item(self, name: str) -> str:
+        """A criterion may be named after an expert. An alternative keeps its name."""
+        return self.scrub(name) if name_key(name) in self._criteria else name
+
+    def given(self, given: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float]]:
+        return {self.item(name): {self.item(item): v for item, v in own.items()} for name, own in given.items()}
 
     def inputs(self, inputs: Sequence[Input]) -> list[Input]:
         hidden = [hidden_input(source, "a file") for source in inputs]
         hidden.sort(key=lambda source: (source.layouts, source.notices, source.error or ""))
-        return [replace(source, name=f"file {number}") for number, source in enumerate(hidden, 1)]
+        return [
+            replace(source, name=f"file {number}", given=self.given(source.given))
+            for number, source in enumerate(hidden, 1)
+        ]
 
     def _learn_names(self, items: set[str]) -> None:
         self._by_key = {name_key(name): code for name, code in self.codes.items()}
         names = [name for name in self.codes if not name.isdigit() and len(name) > 1 and name_key(name) not in items]
         if names:
             choices = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
-            self._names = re.compile(rf"(?<![^\W_])(?:{choices})(?![^\W_])", re.IGNORECASE)
+            self._names = re.compile(rf"(?<!{_SPACED})(?:{choices})(?!{_SPACED})", re.IGNORECASE)
 
     def _code_questions(self, records: Sequence[Record], items: set[str]) -> None:
         """A question that one person alone answered may be named after their sheet or file, unless it is an item."""
@@ -73,7 +88,8 @@ class Codes:
             id=str(number),
             expert=record.expert and self.codes[record.expert],
             question=self.question(record.question),
-            alternatives=() if record.error else record.alternatives,
+            parent=record.parent and self.item(record.parent),
+            alternatives=() if record.error else tuple(map(self.item, record.alternatives)),
             source="",
             notes=tuple(map(self.scrub, record.notes)),
             error=record.error and f"the answers cannot be used; {HIDDEN}",

@@ -77,7 +77,11 @@ class DecisionFile:
             for item in (item for item in values if name_key(item) not in criteria | judged):
                 if alternatives:
                     self._require(f"given.{name}.values.{item}", item, judged, "alternative")
-                elif get_close_matches(name_key(item), spare, n=1, cutoff=0.75):
+                elif close := get_close_matches(name_key(item), spare, n=1, cutoff=0.75):
+                    if (table := spare[close[0]]) in self.given:
+                        self.refuse(
+                            f"given.{table}", f"given.{name}.values has {item!r}, not {table!r}; spell both alike"
+                        )
                     self._require(f"given.{name}.values.{item}", item, spare, "question")
 
     def _require(self, key: str, name: str, known: dict[str, str], what: str) -> None:

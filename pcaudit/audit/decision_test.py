@@ -10,10 +10,12 @@ from pcaudit.audit.matrices import cells_of
 from pcaudit.audit.settings import Settings
 from pcaudit.audit.synthesis import Case, tested_stack
 from pcaudit.core.committees import Committees
+from pcaudit.core.groups import MIN_EXPERTS
 from pcaudit.core.stacks import Array
 from pcaudit.detectors import classifier
 from pcaudit.detectors.cells import marked_cells
-from pcaudit.detectors.decision import ATTACKS, Evidence, Hypotheses, examine, posterior
+from pcaudit.detectors.decision import Evidence, examine
+from pcaudit.detectors.hypotheses import ATTACKS, Hypotheses, posterior
 
 EDITS = np.isin(ATTACKS, ("row", "matrix"))  # the others only say that the winner is far better
 _CLEARLY = 0.75  # the share of the evidence that makes one basis the only one
@@ -45,8 +47,14 @@ class Tested(NamedTuple):
         return self.chance >= np.minimum(self.chance.max(axis=1, keepdims=True), _NAMED)
 
 
-def is_testable(committees: Committees) -> bool:
-    return any(2 <= stack.shape[-1] <= LARGEST_ATTACKED for stack in committees.stacks.values())
+def why_untestable(committees: Committees) -> str | None:
+    sizes = {node: stack.shape[-1] for node, stack in committees.stacks.items() if stack.shape[-1] <= LARGEST_ATTACKED}
+    direct = [n for node, n in sizes.items() if committees.tree.compares_alternatives(node)] or list(sizes.values())
+    if not direct:
+        return f"the decision test needs a judged question of up to {LARGEST_ATTACKED} items"
+    if max(direct) < 3 and committees.experts < MIN_EXPERTS:
+        return "a single answer to each question leaves no trace of edits, and there is no panel to compare it with"
+    return None
 
 
 def run_test(cases: list[Case], committees: Committees, settings: Settings) -> Tested:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pcaudit.audit import decision_test, influence
-from pcaudit.audit.decision_test import DecisionSuspect, Tested
+from pcaudit.audit.decision_test import DecisionSuspect
 from pcaudit.audit.influence import LARGEST_ATTACKED, Exposure, Ranking, ranking_of
 from pcaudit.audit.leanings import leanings
 from pcaudit.audit.robust import robust
@@ -18,7 +18,7 @@ from pcaudit.audit.tree import Hierarchy
 from pcaudit.core.committees import Committees
 from pcaudit.core.groups import MIN_EXPERTS
 from pcaudit.core.priorities import TIE
-from pcaudit.core.record import as_json, listed
+from pcaudit.core.record import as_json, listed, name_key
 from pcaudit.core.stacks import Array
 from pcaudit.core.synthesis import global_weights, ranking
 
@@ -59,6 +59,7 @@ class Decision:
     case: Case | None = None  # as it was counted; None if there is no result
     weights: Weights | None = None
     winner: str | None = None  # None also for a tie
+    winner_as_given: str | None = None  # where a robust aggregation made it another
     runner_up: str | None = None
     margin: float | None = None
     decisive: list[str] = field(default_factory=list)
@@ -99,7 +100,7 @@ class Decision:
 
 FIELDS = ("decision", "goal", "experts", "alternatives", "criteria_only", "weights", "winner", "runner_up", "margin",
           "nodes", "decisive", "smallest_decisive", "sensitivity", "stability", "exposure", "leanings", "p_value",
-          "verdict", "reason", "supply", "suspect", "without_suspects", "notes")  # fmt: skip
+          "verdict", "reason", "supply", "suspect", "without_suspects", "winner_as_given", "notes")  # fmt: skip
 
 
 def audit_decisions(hierarchies: Sequence[Hierarchy], settings: Settings) -> list[Decision]:
@@ -147,9 +148,8 @@ class _Batch:
 
     def __init__(self, cases: list[Case], plain: Committees, settings: Settings) -> None:
         self.cases, self.plain, self.settings = cases, plain, settings
-        self.tested: Tested | None = None
-        if decision_test.is_testable(plain):
-            self.tested = decision_test.run_test(cases, plain, settings)
+        self.reason = decision_test.why_untestable(plain)
+        self.tested = None if self.reason else decision_test.run_test(cases, plain, settings)
         counted = robust(plain, self.tested) if self.tested and settings.aggregate == "robust" else plain
         self.counted = counted
         self.order = ranking(counted.weights)
@@ -168,7 +168,8 @@ class _Batch:
         p_value = float(self.tested.evidence.p_value[at]) if self.tested else None
         suspect, without = self._finding(at) if self.settings.verdict(p_value) == SUSPICIOUS else (None, None)
         sensitivity, curves = self._sensitivity(at, hierarchy)
-        reason = None if self.tested else f"the decision test needs a judged question of up to {LARGEST_ATTACKED} items"
+        level = [name for name, weight in zip(names, weights) if weights[first] - weight < TIE]
+        as_given = names[ranking(self.plain.weights[at])[0]]
         leaning = zip(case.experts, self.leanings[at].round(3).tolist()) if len(case.experts) >= MIN_EXPERTS else ()
         return Decision(
             hierarchy=hierarchy,
@@ -189,7 +190,8 @@ class _Batch:
             leanings={expert: dict(zip(names, own)) for expert, own in leaning},
             p_value=p_value,
             verdict=self.settings.verdict(p_value),
-            reason=f"{names[first]} and {names[second]} are tied" if tied else reason,
+            reason=f"{listed(level, 6)} are tied" if tied else self.reason,
+            winner_as_given=None if as_given == names[first] else as_given,
             suspect=suspect,
             without_suspects=without,
             notes=[*hierarchy.notes, *self._notes(at)],
@@ -219,15 +221,14 @@ class _Batch:
         suspect = decision_test.suspect_of(case, self.tested, at, self.leanings[at], self.settings)
         if marked.all():
             return suspect, None
-        weights = influence.without_marked(self.counted[at : at + 1], marked[None])[0]
-        return suspect, ranking_of(suspect.experts, case.alternatives, weights, self.order[at, 0])
+        weights = influence.without_marked(self.plain[at : at + 1], marked[None])[0]
+        return suspect, ranking_of(suspect.experts, case.alternatives, weights, self.tested.hypotheses.winner[at])
 
     def _notes(self, at: int) -> Iterator[str]:
-        case, by_judgments = self.cases[at], ranking(self.plain.weights[at])[0]
-        if by_judgments != self.order[at, 0]:
-            yield f"the likely push is taken back; with the answers as given, {case.alternatives[by_judgments]} wins"
-        seated = [set(sheet.seats) for sheet in case.sheets.values()]
-        if skipped := [name for seat, name in enumerate(case.experts) if not all(seat in some for some in seated)]:
+        case = self.cases[at]
+        asked = [{name_key(r.expert or "") for r in sheet.group.members} for sheet in case.sheets.values()]
+        missing = set.union(*asked) - set.intersection(*asked)
+        if skipped := [name for name in case.experts if name_key(name) in missing]:
             yield f"not every question was answered by {listed(skipped, 5)}; each is weighed by those who answered it"
         if not self.tested:
             return

@@ -62,10 +62,6 @@ class Ruling(NamedTuple):
     def exit_code(self) -> int:
         return 2 if self.errors else 1 if self.failures else 0
 
-    @property
-    def has_evidence(self) -> bool:
-        return any(failure.rule == "evidence" for failure in self.failures)
-
     def to_dict(self) -> dict[str, Any]:
         return {
             "passed": self.exit_code == 0,
@@ -98,9 +94,18 @@ def judge(report: Report, policy: Policy) -> Ruling:
     errors = report.errors + report.entries(Kind.UNREAD)
     errors += report.entries(Kind.DOUBT) if policy.fail_unassessed else []
     errors += [r.reason or "" for r in report.results if r.verdict == INVALID]
+    errors += _without_result(report, policy)
     if not errors and not any(result.weights for result in report.results):
         errors = ["no matrix in the input gives a ranking, so there is nothing to check; add the judgments"]
     return Ruling(policy, min((p_value for _, p_value in tested), default=None), failures, errors, waived)
+
+
+def _without_result(report: Report, policy: Policy) -> list[str]:
+    """A decision file that leaves its decision without a result must not quietly switch the decision test off."""
+    file, gaps = report.settings.decision_file, [one for one in report.decisions if not one.weights]
+    if (file.given or file.questions) and (policy.fail_unassessed or len(gaps) == len(report.decisions)):
+        return [f"decision file {file.name}: there is no overall result, as {one.reason}; complete it" for one in gaps]
+    return []
 
 
 def _adjusted(

@@ -1,6 +1,6 @@
 """Whether a result depends on particular experts, and how easily it could be overturned."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from itertools import combinations
@@ -97,10 +97,11 @@ def panel_exposure(panels: Committees) -> list[Exposure]:
     return _exposure(panels, push)
 
 
-def exposure(committees: Committees) -> list[Exposure]:
-    """For each decision, how few experts and edits were found to make the runner-up win."""
-    nodes = [node for node, stack in committees.stacks.items() if stack.shape[-1] <= LARGEST_ATTACKED]
-    return _exposure(committees, partial(decision.push, alphas=_ALPHAS, nodes=nodes))
+def exposure(committees: Committees) -> Sequence[Exposure | None]:
+    """For each decision, how few experts and edits were found to make the runner-up win; None if not tried."""
+    if any(stack.shape[-1] > LARGEST_ATTACKED for stack in committees.stacks.values()):
+        return [None] * committees.count
+    return _exposure(committees, partial(decision.push, alphas=_ALPHAS))
 
 
 def _exposure(before: Committees, push: Callable[[Committees, Array, Array, Attacker], Committees]) -> list[Exposure]:

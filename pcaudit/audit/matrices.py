@@ -34,6 +34,22 @@ class Suspect(NamedTuple):
     estimated_weights: list[float] | None
 
 
+class RatioFinding(NamedTuple):
+    """Alternatives are given by their places, and -1 means none."""
+
+    p_value: float
+    promoted: int
+    over: int
+    columns: int  # that match
+
+
+class ClassifierFinding(NamedTuple):
+    score: float
+    promoted: int
+    over: int
+    attack: int  # the place in ATTACKS
+
+
 class Result(NamedTuple):
     record: Record
     verdict: str
@@ -46,8 +62,8 @@ class Result(NamedTuple):
     gci: float | None = None
     isld: float | None = None
     koczkodaj: float | None = None
-    row_ratio: tuple[float, int, int, int] | None = None  # p-value, promoted, over, matching columns
-    classifier: tuple[float, int, int, int] | None = None  # score, promoted, over, attack
+    row_ratio: RatioFinding | None = None
+    classifier: ClassifierFinding | None = None
 
     def to_dict(self) -> dict[str, Any]:
         record, names = self.record, (*self.record.alternatives, None)  # so that -1 names nothing
@@ -138,11 +154,11 @@ def _results(records: list[Record], numbers: _Numbers, found: Evidence, settings
         for at, suspect in zip(flagged, _suspects(numbers.tested[flagged], some, names, settings)):
             suspects[at] = suspect
 
-    def rows(*columns: Array) -> list[Any]:
-        return list(zip(*(column.tolist() for column in columns)))
+    def rows(kind: Any, *columns: Array) -> list[Any]:
+        return list(from_columns(kind, {name: column.tolist() for name, column in zip(kind._fields, columns)}))
 
-    row_ratio = rows(found.ratio_p_value, found.ratio_promoted, found.ratio_over, found.ratio_columns)
-    classifier = rows(found.score.round(3), found.promoted, found.over, found.attack)
+    row_ratio = rows(RatioFinding, found.ratio_p_value, found.ratio_promoted, found.ratio_over, found.ratio_columns)
+    classifier = rows(ClassifierFinding, found.score.round(3), found.promoted, found.over, found.attack)
     reasons: list[str | None] = [None] * count
     for at in np.flatnonzero(np.isnan(found.p_value)).tolist():
         reasons[at], row_ratio[at], classifier[at] = _why_not(numbers.tested[at]), None, None

@@ -60,7 +60,9 @@ def _among(panels: list[Group]) -> Iterator[Flaw]:
             copy_of[copy_of == copy_of[later + part.start]] = copy_of[earlier]
     for first in np.flatnonzero(np.bincount(copy_of) > 1):
         members = np.flatnonzero(copy_of == first)
-        same, shared = (np.tril(table[members] @ table[members].T, -1).sum() for table in sheets[::2])
+        same, shared = (
+            np.tril(table[members] @ table[members].T, -1).sum() for table in (sheets.chosen, sheets.answered)
+        )
         among = [[place for place, seat in zip(p.places, own) if seat in members] for p, own in zip(panels, seats)]
         among = [places for places in among if len(places) > 1]
         text = (
@@ -88,7 +90,8 @@ def _sheets(panels: list[Group], seats: list[list[int]], experts: int) -> _Sheet
     column, in_panel = tally(pair, value)
     # The chance of a match: how common the answer is among the others, or in the expert's own habits.
     consensus = (np.maximum(in_panel - 2, 0) + 0.9) / (answered.sum(axis=0)[pair] + 2)
-    habit = (tally(expert, np.abs(value))[1] - 1) / answered.sum(axis=1)[expert] * np.where(value, 0.75, 1)
+    _, own_uses = tally(expert, np.abs(value))
+    habit = (own_uses - 1) / answered.sum(axis=1)[expert] * np.where(value, 0.75, 1)
     # One's answers hang together: n - 1 of them nearly fix the rest.
     free = (0.45 + 1 / np.array(sizes))[question[pair]]
     surprise = np.sqrt(-np.log(np.maximum(consensus, habit).clip(max=1)) * free)

@@ -11,7 +11,7 @@ import numpy as np
 from pcaudit.audit.decision_test import EDITS, Tested
 from pcaudit.core.committees import Committees
 from pcaudit.core.stacks import Array
-from pcaudit.detectors.decision import posterior
+from pcaudit.detectors.hypotheses import posterior
 
 _UNEASY = 0.15  # the p-value below which answers are adjusted
 _LEAST_CHANCE = 0.1  # of having been attacked, below which a matrix stays as it is

@@ -42,7 +42,7 @@ def reversed_(stack: Array, records: Sequence[Record]) -> Iterator[Flaw]:
     n, slips = stack.shape[-1], find_slips(stack).reversed_
     some, found = slips.nonzero()
     mended = from_upper(upper(stack[some]) ** np.where(slips[some], -1, 1), n)
-    before, after = (indices.cr(indices.ci(principal(complete(one))[1], n), n) for one in (stack[some], mended))
+    before, after = (indices.cr(indices.ci_of(complete(one)), n) for one in (stack[some], mended))
     for number, (at, pair) in enumerate(zip(some.tolist(), found.tolist())):
         cell = _favoured(records[at], stack[at], pair)
         (first, second), given = _cell(records[at], *cell), judgment_text(stack[at][cell])

@@ -19,7 +19,8 @@ def audit(
     records = file.applied(records, given)
     if codes:
         records, inputs = codes.records(records, given | file.given), codes.inputs(inputs)
-        settings = replace(settings, decision_file=replace(file, name=file.name and "FILE", sha256=None))
+        hidden = replace(file, name=file.name and "FILE", sha256=None, given=codes.given(file.given))
+        settings = replace(settings, decision_file=hidden)
     report = Report(audit_matrices(records, settings, jobs), inputs, settings)
     if file.name:
         _ = report.hierarchies  # so that a mistake in the file is refused now, not when a report is half written

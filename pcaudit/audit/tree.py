@@ -76,10 +76,23 @@ def _of_one_key(key: str | None, questions: list[Question], file: DecisionFile, 
             reached |= _all_below(root)
             if tree.groups:
                 trees.append(tree)
+    _refuse_stray_names([tree.nodes[0].question for tree in trees], questions, file)
     for tree in trees:
         tree.gap = tree.gap or _settle_leaves(tree, lone, file, strict)
         tree.notes += [note for node in tree.nodes for note in node.question.notes]
     return trees + list(_unweighted(key, lone, trees))
+
+
+def _refuse_stray_names(roots: list[Question], questions: list[Question], file: DecisionFile) -> None:
+    judged = {root.keys: root for root in roots if root.group and root.name}
+    for root in roots:
+        if root.name in file.given and root.keys in judged:
+            twin = judged[root.keys].title
+            file.refuse(f"given.{root.name}", f"the question {twin!r} weighs the same items; did you mean {twin!r}?")
+    linked = {name_key(name): name for name in file.questions}
+    for question in questions:
+        if (name := linked.get(name_key(question.title))) and question.path[-1] in question.keys:
+            file.refuse(f"questions.{name}", "it would expand one of its own items, which is a cycle; remove the line")
 
 
 def _all_below(root: Question) -> set[Question]:

@@ -94,7 +94,8 @@ def _after(committees: Committees, rows: Array, trials: list[list[_Edit]]) -> Ar
         before = votes.copy()
         np.add.at(sums, slot, new.terms[node][:, 0] - committees.terms[node][rows[trial], seat])
         np.add.at(votes, slot, old_votes * (kept - 1))
-        if (left := votes > 1e-9 * before).any():  # a question that nobody is left on stands as it was
+        local[node][some] = 1 / local[node].shape[1]  # a question that nobody is left on favours nobody
+        if (left := votes > 1e-9 * before).any():
             local[node][some[left]] = committees.weights_from(sums[left], votes[left])
     return overall(committees.tree, local)
 

@@ -8,7 +8,6 @@ import numpy as np
 from pcaudit.audit.matrices import Result
 from pcaudit.core import indices
 from pcaudit.core.completion import complete
-from pcaudit.core.priorities import principal
 from pcaudit.core.scales import infer
 from pcaudit.core.stacks import by_size, from_upper, pairs, upper
 from pcaudit.detectors.slips import misfits
@@ -35,7 +34,7 @@ def worst_answers(results: Sequence[Result], limit: float = CR_LIMIT) -> dict[in
         pair = np.where(np.isnan(values), -np.inf, gain).round(9).argmax(axis=1)
         given, fits = values[each, pair], fitting[each, pair]
         values[each, pair] = fits
-        ci_then = indices.ci(principal(complete(from_upper(values, n)))[1], n).tolist()
+        ci_then = indices.ci_of(complete(from_upper(values, n))).tolist()
         cells = zip(*(side[pair].tolist() for side in pairs(n)))
         for place, cell, before, after, ci in zip(places, cells, given.tolist(), fits.tolist(), ci_then):
             result, turn = results[place], 1 if before >= 1 else -1

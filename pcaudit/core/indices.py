@@ -45,6 +45,11 @@ def ci(eigenvalues: Array, n: int) -> Array:
     return np.where(excess > 1e-12 * n, excess, 0.0) / max(n - 1, 1)
 
 
+def ci_of(stack: Array) -> Array:
+    _, eigenvalues = principal(stack)
+    return ci(eigenvalues, stack.shape[-1])
+
+
 def cr(ci_values: Array, n: int, table: str = "saaty") -> Array:
     """The consistency ratio, CI / RI."""
     return ci_values / (random_index(n, table) or np.inf)

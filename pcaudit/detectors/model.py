@@ -16,7 +16,7 @@ from pcaudit.core.archive import MAX_BYTES, load_array, member_bytes, open_zip
 from pcaudit.core.errors import InputError
 from pcaudit.core.priorities import METHODS
 from pcaudit.core.stacks import Array
-from pcaudit.detectors import cells, decision, panel_features, pooling, strata
+from pcaudit.detectors import cells, decision, hypotheses, panel_features, pooling, strata
 from pcaudit.detectors.classifier import ATTACKS, FAMILIES, Classifier
 from pcaudit.detectors.features import feature_names
 from pcaudit.detectors.network import Network
@@ -77,7 +77,7 @@ def save(model: Model, file: IO[bytes]) -> None:
         arrays["decision_reference"] = model.decisions.reference
     else:
         networks[0] = _with_inputs(model.panel_network, panel_features.FEATURES_OF_FORMAT_1)
-        arrays["panel_reference"] = model.panel_reference[::2]
+        arrays["panel_reference"] = model.panel_reference[::2]  # one of each pair of equal strata
     sketches = {number: network.sketch for number, network in enumerate(networks) if network.sketch}
     for number, network in enumerate([*networks, *sketches.values()]):
         for layer, (weight, bias) in enumerate(zip(network.weights, network.biases)):
@@ -164,7 +164,7 @@ def _parse(data: bytes) -> Model:
         decisions = decision.DecisionModel(
             classifier=classifier,
             networks=tuple(network(number, width, outputs) for number, (width, outputs) in stages),
-            reference=array("decision_reference", prod(decision.SHAPE), len(LEVELS)),
+            reference=array("decision_reference", prod(hypotheses.SHAPE), len(LEVELS)),
         )
     return Model(
         classifier=classifier,

@@ -12,7 +12,7 @@ from pcaudit.audit.report import Report, described
 from pcaudit.audit.rules import matrix_flaws
 from pcaudit.audit.worst_answers import WorstAnswer, worst_answers
 from pcaudit.reports.text import inert
-from pcaudit.reports.words.screening import worst_answer
+from pcaudit.reports.words.screening import inconsistency
 
 _COLUMNS = ("id", "expert", "question", "alternatives", "weights", "ci", "cr", "gci", "isld", "koczkodaj", "p_value",
             "verdict", "reason", "promoted", "over", "attack", "cells", "notes")  # fmt: skip
@@ -40,7 +40,7 @@ def _described(results: Sequence[Result]) -> list[dict[str, Any]]:
 def _row(data: dict[str, Any], result: Result) -> list[Any]:
     data["notes"] += [f"{entry['kind']}: {entry['text']}" for entry in data["screening"]]
     if data["worst_answer"]:
-        data["notes"].append(worst_answer(result, WorstAnswer(**data["worst_answer"])))
+        data["notes"].append(inconsistency(result, WorstAnswer(**data["worst_answer"])))
     if suspect := data["suspect"]:
         data |= suspect | {"cells": [" over ".join(cell) for cell in suspect["cells"]]}
     return ["; ".join(map(str, value)) if isinstance(value, list) else value for value in map(data.get, _COLUMNS)]

@@ -96,4 +96,4 @@ class Outline:
         """The matrices above the CR limit, each with its worst answer in words."""
         found = [(self.report.results[place], worst) for place, worst in self.report.worst_answers.items()]
         found.sort(key=lambda pair: -(pair[0].cr or 0))
-        return [(result, screening.worst_answer(result, worst)) for result, worst in found]
+        return [(result, screening.inconsistency(result, worst)) for result, worst in found]

@@ -56,7 +56,10 @@ def brief(report: Report, ruling: Ruling) -> Iterator[str]:
     outline = Outline(report)
     yield wrapped(run.outcome(ruling))
     yield from (wrapped(line, "- ") for line in shortened(run.reasons(ruling), 4))
-    yield from (wrapped(decisions.standing(one)) for one in outline.decisions if len(outline.decisions) == 1)
+    several = len(outline.decisions) > 1
+    yield from map(
+        wrapped, shortened([f"{title(d)}: " * several + decisions.standing(d) for d in outline.decisions], 2)
+    )
     failed = {id(failure.subject) for failure in ruling.failures}
     notes = [screening.headline(remark) for remark in outline.headlines if id(remark) not in failed]
     notes += [f"{title(panel)}: {note}." for panel in outline.panels for note in panel.group.notes]

@@ -7,6 +7,7 @@ from pcaudit.attacks.search import Attacker, find_m
 from pcaudit.core.stacks import Array, slices
 from pcaudit.detectors import decision
 from pcaudit.detectors.evidence import examine
+from pcaudit.detectors.hypotheses import Hypotheses
 from pcaudit.detectors.model import Model
 from pcaudit.detectors.view import batch_size, measure
 from pcaudit.simulation.attacked import Attacked
@@ -56,5 +57,5 @@ def _scores(made: Bribed, model: Model) -> Array:
     """Lower is quieter: the p-value decides, and the score breaks its ties."""
     test, committees = model.decision_test, made.committees
     tested = committees.with_stacks(model.as_tested)
-    evidence = decision.examine(decision.Hypotheses(tested, test.classifier, committees.weights), test)
+    evidence = decision.examine(Hypotheses(tested, test.classifier, committees.weights), test)
     return np.asarray(1e-9 * evidence.score - evidence.p_value)

@@ -50,7 +50,7 @@ def _until_consistent(truth: Array, scale: Scale, answer: Callable[[Array], Arra
     values, open_ = np.empty((count, n * (n - 1) // 2)), np.arange(count)
     for _ in range(tries):
         values[open_] = scale[open_].snap(answer(open_))
-        open_ = open_[indices.ci(principal(from_upper(values[open_], n))[1], n) >= 0.1]
+        open_ = open_[indices.ci_of(from_upper(values[open_], n)) >= 0.1]
         if not open_.size:
             break
     return values, scale

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from pcaudit.attacks.search import STEPWISE, Attacker, alpha_grid, find_m
 from pcaudit.core import indices
 from pcaudit.core.parallel import stream
-from pcaudit.core.priorities import principal, priorities
+from pcaudit.core.priorities import priorities
 from pcaudit.core.scales import Scale
 from pcaudit.core.stacks import Array, chunks, from_upper, slices
 from pcaudit.simulation.honest import POPULATIONS, disturb
@@ -42,7 +42,7 @@ def in_bin(rng: Generator, count: int, n: int, low: float, bounded: bool) -> tup
         truth = POPULATIONS["bounded" if bounded else "free"].opinions(rng, 4000, n)
         factor = np.exp(np.sqrt(6 * n / (n - 2) * (low + BIN / 2) * rng.uniform(0.4, 1.6 + bounded * low, 4000)))
         stack = from_upper(Scale.of(4000, 9.0 if bounded else np.inf).snap(disturb(rng, truth, factor)), n)
-        ci = indices.ci(principal(stack)[1], n)
+        ci = indices.ci_of(stack)
         found.append(stack[(ci >= low) & (ci < low + BIN)])
     return np.concatenate(found)[:count], Scale.of(count, 9.0 if bounded else np.inf)
 

@@ -34,9 +34,9 @@ def outcomes(records: list[Record], settings: Settings) -> Any:
                     "attack": label.attack or "",
                     "edits": min(label.edits, _MOST_EDITS),
                     "pcaudit": result.p_value,
-                    "pcaudit named": names[(result.classifier or result.row_ratio)[1]] == label.promoted,
-                    "row_ratio": result.row_ratio[0],
-                    "row_ratio named": names[result.row_ratio[1]] == label.promoted,
+                    "pcaudit named": names[(result.classifier or result.row_ratio).promoted] == label.promoted,
+                    "row_ratio": result.row_ratio.p_value,
+                    "row_ratio named": names[result.row_ratio.promoted] == label.promoted,
                 }
             )
     table = pd.DataFrame(rows)

@@ -25,7 +25,7 @@ def outcomes(report: Report) -> Iterator[Any]:
     cases = [decision_case(hierarchy, ideal=False) for hierarchy in report.hierarchies if not hierarchy.gap]
     of_panels = {id(panel.group): panel.p_value for panel in report.panels} if cases else {}
     for positions, committees in batches(cases, report.settings):
-        if not decision_test.is_testable(committees):
+        if decision_test.why_untestable(committees):
             continue
         some = [cases[at] for at in positions]
         tested = decision_test.run_test(some, committees, report.settings)

@@ -58,7 +58,11 @@ def labelled(groups: Sequence[Group], records: Sequence[Record], settings: Setti
             bribed.append([bool(label and label.attack) for label in labels])
             first = next((label for label in labels if label and label.attack), None)
             places = {name: at for at, name in enumerate(group.alternatives)}
-            truths.append((first.attack, *(places.get(n or "", -1) for n in first[1:3])) if first else ("", -1, -1))
+            truths.append(
+                (first.attack, *(places.get(n or "", -1) for n in (first.promoted, first.over)))
+                if first
+                else ("", -1, -1)
+            )
         yield _outcomes(stack, settings, *map(np.array, zip(*truths)), np.array(bribed))  # type: ignore[call-arg]
 
 
@@ -73,7 +77,9 @@ def drawn(group: Group, experts: int, count: int, seed: int, settings: Settings)
                 none = np.full(len(stack), -1)
                 parts.append(_outcomes(stack, settings, "", none, none, np.zeros(stack.shape[:2], bool)))
             elif len((made := bribe(rng, stack, infer(stack.reshape(-1, *stack.shape[2:])), attacker)).stack):
-                parts.append(_outcomes(made.stack, settings, attacker.algorithm, *made[2:4], made.edits > 0))
+                parts.append(
+                    _outcomes(made.stack, settings, attacker.algorithm, made.promoted, made.over, made.edits > 0)
+                )
     return pd.concat(parts)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pcaudit.core.errors import InputError, require_choice
-from pcaudit.detectors import decision
+from pcaudit.detectors import hypotheses
 from pcaudit.detectors.classifier import ATTACKS, FAMILIES
 from pcaudit.detectors.features import GROUPS
 from pcaudit.simulation.honest import POPULATIONS
@@ -35,7 +35,7 @@ class Recipe:
     decisions: int = 50_000
     decision_reference: int = 50_000
     decision_populations: dict[str, float] = field(default_factory=lambda: {"people": 2, "saaty": 1, "careful": 1})
-    decision_algorithms: dict[str, float] = field(default_factory=lambda: dict.fromkeys(decision.ATTACKS, 1))
+    decision_algorithms: dict[str, float] = field(default_factory=lambda: dict.fromkeys(hypotheses.ATTACKS, 1))
 
     def __post_init__(self) -> None:
         mixes = [self.mix(family, role) for family in FAMILIES for role in ("attacked", "honest")]
@@ -51,7 +51,7 @@ class Recipe:
         ):
             raise InputError(f"`algorithms` and `panel_algorithms` must give a share to each of {', '.join(ATTACKS)}")
         for algorithm in self.decision_algorithms:
-            require_choice("attack on decisions", algorithm, decision.ATTACKS)
+            require_choice("attack on decisions", algorithm, hypotheses.ATTACKS)
         if not self.sizes or self.sizes != list(range(4, 4 + len(self.sizes))):
             raise InputError("the groups' sizes must run from 4 upwards without a gap")
         counts = [

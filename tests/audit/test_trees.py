@@ -111,6 +111,8 @@ def test_several_trees_stay_apart_by_key_or_by_name():
         ("[given.Goal]\nvalues = { Merrit = 1, Price = 2 }", ["given.Goal.values.Merrit", "'merit'"]),
         ("[given.Price]\nvalue = { Alder = 1 }", ["given.Price", "'values'"]),
         ("[given.Price]\nvalues = { Goal = 1, merit = 1 }", ["given.Price", "cycle"]),
+        ("[given.Gaol]\nvalues = { Merit = 1, Price = 2 }", ["given.Gaol", "'Goal'"]),
+        ('[questions]\nGoal = "Merit"', ["questions.Goal", "cycle"]),
         ("format_version = 2", ["upgrade"]),
         ("[given", ["Expected"]),
     ],
@@ -153,3 +155,31 @@ def test_an_anonymous_report_has_the_same_result_and_no_names(tmp_path):
 )
 def test_it_agrees_with_other_tools(path, weights):
     assert list(decided(SHARED / path)["weights"].values()) == pytest.approx(weights, abs=6e-4)
+
+
+def test_names_within_criteria_and_keys_are_hidden_too(tmp_path):
+    people = ["Zelda Quux", "王小明"]
+    records = [judged(name, {"x": 2, "y": at}, name, decision="王小明组") for at, name in enumerate(people, 1)]
+    (file := tmp_path / "d.toml").write_text(
+        '[given."Plan of Zelda Quux"]\nvalues = { "Zelda Quux" = 1, "王小明" = 2 }', "utf-8"
+    )
+    given = [write(tmp_path / "a.jsonl", records), "--decision", file, "--anonymise"]
+    report = json.loads(run("score", *given, "--format", "json").stdout)
+    assert report["decisions"][0]["winner"] == "x" and not any(name in str(report) for name in people)
+
+
+def test_a_decision_file_that_gives_no_result_does_not_pass(tmp_path):
+    (file := tmp_path / "d.toml").write_text((DATASETS / "contract.toml").read_text().partition("[given.Price]")[0])
+    assert "Price has no" in " ".join(
+        run("check", DATASETS / "contract-bribed.csv", "--decision", file, code=2).stdout.split()
+    )
+
+
+def test_one_answer_to_each_question_is_not_tested():
+    decision = decided([GOAL, judged("Merit", {"x": 2, "y": 1}), judged("Price", {"x": 2, "y": 1})])
+    assert (decision["winner"], decision["verdict"]) == ("x", "not-assessed") and "no trace" in decision["reason"]
+
+
+def test_a_vote_of_nothing_in_a_weight_column():
+    rows = "expert,weight,A vs B,A vs C,B vs C\nana,0,9,9,1\nbo,1,1/2,1,2\ncy,1,1/2,1,2\n"
+    assert json.loads(run("score", "-", "--format", "json", stdin=rows).stdout)["panels"][0]["winner"] == "B"

@@ -73,7 +73,7 @@ def from_object(data: Any, where: str) -> Record:
     elif names is not None and not isinstance(names, list):
         problem = "`alternatives` is not a list; give one name for each row"
     elif data.get("weight") is not None and vote(data["weight"]) is None:
-        problem = "`weight` is no number above 0; correct it"
+        problem = "`weight` is no number of 0 or more; correct it"
     if problem:
         return Record(id_ or "", expert, question, source=where, error=f"{where}: {problem}")
     names = names and tuple(_name(name) or "" for name in names)

@@ -102,7 +102,7 @@ def row_find(draft: Draft, table: Table, row: int, about: About, group: str | No
     """A draft with what its row says about it."""
     weight = cell_text(table, row, about.weight)
     if weight and vote(weight) is None:
-        draft.fail(f"{table.line(row)} has the weight {weight[:20]!r}; give a number above 0, or rename that column")
+        draft.fail(f"its weight is {weight[:20]!r}; give a number of 0 or more, or rename that column")
     cr = share(cell_text(table, row, about.cr))
     record = draft.record()._replace(
         weight=vote(weight),

@@ -79,7 +79,8 @@ def _walk(name: str, parent: _Node | None, content: Any, seen: set[tuple[str, in
         return
     seen.add((name, id(content)))
     merged = _mapping(content)
-    votes = {who: weight for who, cell in _mapping(merged.get("decision-makers")).items() if (weight := vote(cell))}
+    makers = _mapping(merged.get("decision-makers"))
+    votes = {who: weight for who, cell in makers.items() if (weight := vote(cell)) is not None}
     children = _children(merged)
     node = _Node(name, parent, merged, list(map(text, children)), votes or (parent.votes if parent else {}))
     yield node

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pcaudit.audit.decisions import Decision, Sensitivity
-from pcaudit.core.record import counted, listed
+from pcaudit.core.record import counted, listed, name_key
 from pcaudit.reports.words.basics import answer, p_text, points, rarity, shortened
 from pcaudit.reports.words.panels import INNOCENT, exposure
 
@@ -31,7 +31,10 @@ def standing(decision: Decision) -> str:
     if not decision.winner:
         return f"There is no winner: {decision.reason}."
     verb, share = "weighs most," if decision.criteria_only else "wins", decision.weights[decision.winner]
-    return f"{decision.winner} {verb} with {share:.1%}, {points(decision.margin or 0)} ahead of {decision.runner_up}."
+    text = f"{decision.winner} {verb} with {share:.1%}, {points(decision.margin or 0)} ahead of {decision.runner_up}."
+    if decision.winner_as_given:
+        return f"On the answers as given, {decision.winner_as_given} wins. With the likely push taken back, {text}"
+    return text
 
 
 def evidence(decision: Decision) -> str:
@@ -131,7 +134,8 @@ def leanings(decision: Decision) -> str | None:
 
 def size(decision: Decision) -> str:
     judged = sum(node.experts > 0 for node in decision.nodes)
-    return f"{counted(len(decision.experts), 'expert')} on {counted(judged, 'question')}"
+    names = {name_key(record.expert or "") for group in decision.hierarchy.groups for record in group.members}
+    return f"{counted(len(decision.experts if '' in names else names), 'expert')} on {counted(judged, 'question')}"
 
 
 def status(decision: Decision) -> str:

@@ -97,6 +97,6 @@ def _of_panel(rule: str, panel: Panel) -> str:
 
 def _of_matrix(rule: str, result: Result, max_cr: float) -> str:
     if rule == "cr":
-        worst = screening.worst_answer(result, worst_answers([result], max_cr)[0]).partition(". ")[2]
+        worst = screening.worst_answer(worst_answers([result], max_cr)[0])
         return f"CR is {result.cr:.4f}, above the limit of {max_cr:g}. {worst}"
     return Finding(result).claim if result.suspect else f"Not assessed: {result.reason}."

@@ -62,8 +62,12 @@ def sentence(remark: Remark) -> str:
     return f"{text} {remedy}, {after.winner} {result}."
 
 
-def worst_answer(result: Result, worst: WorstAnswer) -> str:
+def inconsistency(result: Result, worst: WorstAnswer) -> str:
+    return f"CR is {result.cr:.2f}. {worst_answer(worst)}"
+
+
+def worst_answer(worst: WorstAnswer) -> str:
     return (
-        f"CR is {result.cr:.2f}. The answer that fits worst is {' over '.join(worst.cell)}, "
+        f"The answer that fits worst is {' over '.join(worst.cell)}, "
         f"{judgment_text(worst.given)}; {judgment_text(worst.would_fit)} would fit, for a CR of {worst.cr_then:.2f}."
     )
