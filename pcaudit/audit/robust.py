@@ -13,7 +13,7 @@ from pcaudit.core.committees import Committees
 from pcaudit.core.stacks import Array
 from pcaudit.detectors.hypotheses import posterior
 
-_UNEASY = 0.15  # the p-value below which answers are adjusted
+_UNEASY = 0.125  # the p-value below which answers are adjusted
 _LEAST_CHANCE = 0.1  # of having been attacked, below which a matrix stays as it is
 _BELOW_PANEL = 0.6  # in the panel's spreads: where an edited margin is taken to have been
 
