@@ -42,4 +42,4 @@ def difference() -> float:
 if __name__ == "__main__":
     largest = max(difference() for _ in range(HIERARCHIES))
     print(f"The largest difference in an overall weight, over {HIERARCHIES} hierarchies: {largest:.1e}")
-    sys.exit(largest >= 5e-4)
+    sys.exit(int(largest >= 5e-4))

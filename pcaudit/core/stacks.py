@@ -63,10 +63,11 @@ def chunks(items: Iterable[T], size: int) -> Iterator[list[T]]:
 def by_size(matrices: Iterable[Array | None]) -> Iterator[tuple[list[int], Array]]:
     """For each size, the positions of the matrices that have it and their stack. None is passed over."""
     listed: list[Any] = list(matrices)
-    sizes = np.array([0 if matrix is None else len(matrix) for matrix in listed], int)
-    for size in dict.fromkeys(sizes[sizes > 0].tolist()):
+    sizes = np.array([-1 if matrix is None else len(matrix) for matrix in listed], int)
+    for size in dict.fromkeys(sizes[sizes >= 0].tolist()):
         positions = np.flatnonzero(sizes == size).tolist()
-        yield positions, np.concatenate([listed[at] for at in positions], dtype=float).reshape(-1, size, size)
+        stack = np.concatenate([listed[at] for at in positions], dtype=float)
+        yield positions, stack.reshape(len(positions), size, size)
 
 
 def log_sum_exp(values: Array, axis: int) -> Array:

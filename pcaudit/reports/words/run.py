@@ -10,6 +10,7 @@ from pcaudit.audit.report import Report
 from pcaudit.audit.screening import Remark
 from pcaudit.audit.worst_answers import worst_answers
 from pcaudit.core.record import counted, listed
+from pcaudit.detectors.classifier import MIN_SIZE
 from pcaudit.reports.words import decisions, panels, screening
 from pcaudit.reports.words.basics import p_text, title
 from pcaudit.reports.words.findings import Finding
@@ -22,6 +23,8 @@ def headline(report: Report) -> str:
         f"{summary['suspicious']:,} of {summary['assessed']:,} suspicious; "
         f"about {f'{expected:,.0f}' if expected >= 10 else f'{expected:.2g}'} expected by chance at level {level:g}."
         if summary["assessed"]
+        else "None could be tested alone."
+        if any(decision.p_value is not None for decision in report.decisions)
         else "Nothing could be tested."
     )
     rest = [f"{summary[key]:,} {key.replace('_', ' ')}" for key in ("not_assessed", "invalid") if summary[key]]
@@ -36,9 +39,13 @@ def left_aside(report: Report) -> Iterator[str]:
     """What could not be read or assessed, and every repair. Equal remarks are given once."""
     yield from report.errors
     remarks: dict[str, list[str]] = {}
+    tested = [decision.hierarchy for decision in report.decisions if decision.p_value is not None]
+    pooled = {id(record) for hierarchy in tested for group in hierarchy.groups for record in group.members}
     for result in report.results:
         if result.record.error:
             yield f"{title(result)} is invalid: {result.reason}"
+        elif id(result.record) in pooled and len(result.record.alternatives) < MIN_SIZE:
+            remarks.setdefault("Too small to test alone, so tested only within the decision", []).append(title(result))
         elif result.reason:
             remarks.setdefault(f"Not assessed, {result.reason}", []).append(title(result))
         for note in result.record.notes:
