@@ -48,6 +48,10 @@ class Attacker:
             return self.threshold
         return THRESHOLDS[self.index] if self.algorithm in STEPWISE else np.inf
 
+    def plan(self, target: Target) -> Plan:
+        buries = self.algorithm == "extreme" and self.bury
+        return extreme.plan(target, bury=True) if buries else PLANS[self.algorithm](target)
+
     def measure(self, stack: Array) -> tuple[Array, Array]:
         """The weights and the inconsistency that this attacker watches."""
         return weights_and_index(complete(stack, self.method), self.method, self.index)
@@ -108,20 +112,24 @@ def steps(matrix_: Array, promoted: int, over: int, alpha: float, scale: Scale, 
 
 def _real_edits(target: Target, attacker: Attacker) -> tuple[Plan, Array]:
     """The plan on the matrix's scale, and the number of its edits that change something, which come first."""
-    plan = extreme.plan(target, bury=True) if attacker.algorithm == "extreme" and attacker.bury else None
-    rows, columns, values = np.broadcast_arrays(*(plan or PLANS[attacker.algorithm](target)))
+    rows, columns, values = np.broadcast_arrays(*attacker.plan(target))
     if (flipped := rows > columns).any():
         rows, columns = np.minimum(rows, columns), np.maximum(rows, columns)
         values = np.where(flipped, 1 / values, values)
     values = target.scale.snap(values)
     n = target.stack.shape[-1]
-    before = target.stack.reshape(-1).take(np.arange(len(values))[:, None, None] * n * n + rows * n + columns)
+    before = _along_last(target.stack.reshape(-1, 1, n * n), rows * n + columns)
     changes = np.abs(values / before - 1) > 1e-10  # false for NaN, so a blank stays blank
     if changes.all():
         return Plan(rows, columns, values), changes.sum(axis=2)
     order = np.argsort(~changes, axis=2, kind="stable")
-    order += np.arange(0, order.size, order.shape[2]).reshape(*order.shape[:2], 1)
-    return Plan(*(field.take(order) for field in (rows, columns, values))), changes.sum(axis=2)
+    return Plan(*(_along_last(field, order) for field in (rows, columns, values))), changes.sum(axis=2)
+
+
+def _along_last(values: Array, places: Array) -> Array:
+    """np.take_along_axis on the last of three axes, by flat places, which is quicker."""
+    starts = np.arange(0, values.size, values.shape[2]).reshape(*values.shape[:2], 1)
+    return np.asarray(values.take(starts + places))
 
 
 def _search(target: Target, attacker: Attacker) -> Outcome:

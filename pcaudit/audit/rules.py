@@ -22,10 +22,10 @@ _WEIGHT_SLACK, _CR_SLACK = 0.012, 0.012  # what printing with two decimals expla
 class Flaw(NamedTuple):
     kind: str
     places: tuple[int, ...]  # of the records concerned
-    cells: list[tuple[str, str]]
+    cells: list[tuple[str, str]]  # pairs of names; may be empty
     text: str
     mended: Array | None = None  # the matrix once corrected; None if it is to be set aside
-    vote_kept: float = 0  # by each record that is set aside
+    vote_kept: float = 0  # without `mended`, the share of its vote that each record keeps; 0 leaves it out
     stands_out: bool = False  # worth a line of its own even if it does not decide
 
 
@@ -74,9 +74,7 @@ def cycle(stack: Array, records: Sequence[Record]) -> Iterator[Flaw]:
     counts = np.einsum("bij,bji->b", prefers @ prefers, prefers).astype(int) // 3
     for part in slices(len(some := np.flatnonzero(counts)), 1_000_000 // n**3):
         given, each = stack[some[part]], np.arange(part.stop - part.start)[:, None]
-        known = np.nan_to_num(given)
-        weakest = np.minimum(np.minimum(known[..., None], known[:, None]), known.swapaxes(1, 2)[:, :, None])
-        rows = np.transpose(np.unravel_index(weakest.reshape(len(given), -1).argmax(axis=1), (n, n, n)))
+        rows = _strongest_cycle(given)  # (batch, 3): its links run from these to `columns`
         columns = np.roll(rows, -1, axis=1)
         off = from_upper(np.exp(misfits(np.log(upper(complete(given, "gmm"))), n)), n)[each, rows, columns]
         worst = off.argmax(axis=1)[:, None]
@@ -87,6 +85,14 @@ def cycle(stack: Array, records: Sequence[Record]) -> Iterator[Flaw]:
             a, b, c = (records[at].alternatives[item] for item in loop)
             more = f", the strongest of {counts[at]} cycles" if counts[at] > 1 else ""
             yield Flaw("cycle", (at,), [(a, b), (b, c), (c, a)], f"{a} over {b} over {c} over {a}{more}", matrix)
+
+
+def _strongest_cycle(stack: Array) -> Array:
+    """(batch, 3): the a, b and c for which the least of c_ab, c_bc and c_ca is greatest."""
+    known, n = np.nan_to_num(stack), stack.shape[-1]
+    ab, bc, ca = known[:, :, :, None], known[:, None, :, :], known.swapaxes(1, 2)[:, :, None, :]
+    weakest = np.minimum(np.minimum(ab, bc), ca).reshape(len(stack), -1)
+    return np.transpose(np.unravel_index(weakest.argmax(axis=1), (n, n, n)))
 
 
 def uniform(stack: Array, records: Sequence[Record]) -> Iterator[Flaw]:
@@ -142,12 +148,17 @@ def _usual_ratios(matrix: Array, usual: Array) -> Array:
     return np.ravel(indices.ci(eigenvalues, n) / divisors[:, None])
 
 
-RULES: dict[str, Callable[[Array, Sequence[Record]], Iterator[Flaw]]] = {
-    "off-scale": off_scale,
-    "reversed": reversed_,
-    "stated": stated,
-    "uniform": uniform,
-    "cycle": cycle,
+class Rule(NamedTuple):
+    find: Callable[[Array, Sequence[Record]], Iterator[Flaw]]
+    meaning: str  # for the summary by kind
+
+
+RULES = {
+    "off-scale": Rule(off_scale, "an answer beyond the form's scale"),
+    "reversed": Rule(reversed_, "an answer that may be the wrong way round"),
+    "stated": Rule(stated, "stated weights or CR that the answers do not give"),
+    "uniform": Rule(uniform, "the same answer to every pair"),
+    "cycle": Rule(cycle, "answers that go in a circle"),
 }
 
 
@@ -157,5 +168,5 @@ def matrix_flaws(records: Sequence[Record]) -> list[Flaw]:
     for places, stack in by_size(record.ranked for record in records):
         some = [records[place] for place in places]
         for rule in RULES.values():
-            found += [flaw._replace(places=(places[flaw.places[0]],)) for flaw in rule(stack, some)]
+            found += [flaw._replace(places=(places[flaw.places[0]],)) for flaw in rule.find(stack, some)]
     return found

@@ -8,6 +8,8 @@ import pytest
 from helpers import MATRIX, NAMES, lines, panel, run
 
 import pcaudit
+from pcaudit.core.inputs import Input, Options
+from pcaudit.readers.containers.text import delimited_table
 
 GRID = ",A,B,C\nA,1,3,5\nB,1/3,1,2\nC,1/5,1/2,1\n"
 ABC = [[1, 3, 5], [1 / 3, 1, 2], [1 / 5, 1 / 2, 1]]
@@ -92,3 +94,9 @@ def test_yaml_merge_keys():
     text = "base: &b\n  preferences:\n    pairwise:\n      - [A, B, 3]\nGoal:\n  <<: *b\n  name: Pick\n"
     (record,) = lines(run("convert", "-", stdin=text).stdout)
     assert (record["question"], record["matrix"][0]) == ("Pick", [1, 3])
+
+
+@pytest.mark.parametrize("separator", "|,\t;")
+def test_numbers_within_cells_do_not_make_spaces_the_separator(separator):
+    rows = "".join(f"Ann{separator}X beats Y by {at}\n" for at in range(9))
+    assert delimited_table(rows, Input("text", Options())).texts(0) == ["Ann", "X beats Y by 0"]

@@ -78,17 +78,27 @@ def _rows(content: str, separator: str) -> Iterator[list[str]]:
 
 def _separator(sample: str) -> str:
     """The separator that yields most numbers, and then most cells."""
+    split = {separator: _first_rows(sample, separator) for separator in "\t;|, "}
 
     def merit(separator: str) -> tuple[float, int]:
-        try:
-            rows = [row for row in islice(_rows(sample, separator), 300) if len(row) > 1]
-        except csv.Error:
-            return 0, 0
+        rows = [row for row in split[separator] if len(row) > 1]
         numbers = sum(is_number(cell.strip()) and not cell.endswith(",") for row in rows for cell in row)
-        # Spaces also occur within cells, and commas within numbers.
-        return ((numbers - 4) / 2, 0) if separator == " " else (numbers / (1 + (separator == ",")), sum(map(len, rows)))
+        if separator == " ":  # spaces also occur within cells, so they need a clear lead
+            return (numbers - 4) / 2, 0
+        return numbers / 2 if separator == "," else numbers, sum(map(len, rows))  # commas occur within numbers
 
-    return max("\t;|, ", key=merit)
+    def splits_evenly(separator: str) -> bool:
+        widths = {sum(map(bool, row)) for row in split[separator]} - {0}
+        return len(widths) == 1 and widths != {1} and not (separator == "," and re.search(r"\d,\d", sample))
+
+    return max("\t;|," if any(map(splits_evenly, "\t;|,")) else split, key=merit)
+
+
+def _first_rows(sample: str, separator: str) -> list[list[str]]:
+    try:
+        return list(islice(_rows(sample, separator), 300))
+    except csv.Error:
+        return []
 
 
 def delimited_table(content: str, source: Input) -> Table:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from pcaudit.audit.matrices import Result
+from pcaudit.audit.rules import RULES
 from pcaudit.audit.screening import SLIPS, Remark
 from pcaudit.audit.worst_answers import WorstAnswer
 from pcaudit.core.record import judgment_text
@@ -11,11 +12,7 @@ from pcaudit.reports.words.basics import title
 
 NO_ACCUSATION = "None of these is an accusation, and none counts towards p."
 _MEANINGS = {
-    "reversed": "an answer that may be the wrong way round",
-    "off-scale": "an answer beyond the form's scale",
-    "cycle": "answers that go in a circle",
-    "uniform": "the same answer to every pair",
-    "stated": "stated weights or CR that the answers do not give",
+    **{kind: rule.meaning for kind, rule in RULES.items()},
     "repeated": "one name answered more than once",
     "near-copy": "experts with largely identical answers",
     "untested": "answers that could not be tested",
@@ -33,9 +30,8 @@ _COMMON = ("cycle", "uniform")  # in a close result many of them decide, so they
 def by_kind(remarks: Sequence[Remark]) -> Iterator[str]:
     deciding = Counter(remark.kind for remark in remarks if remark.decides)
     for kind, count in Counter(remark.kind for remark in remarks).items():
-        meaning = f" ({_MEANINGS[kind]})" if kind in _MEANINGS else ""
         effect = f", of which {deciding[kind]:,} would change a winner" if deciding[kind] else ""
-        yield f"{kind}{meaning}: {count:,}{effect}"
+        yield f"{kind} ({_MEANINGS[kind]}): {count:,}{effect}"
 
 
 def is_headline(remark: Remark) -> bool:
