@@ -37,7 +37,13 @@ class Classifier:
         for family, members in zip(FAMILIES, (~whole, whole)):
             if members.any():
                 some = slice(None) if members.all() else members
-                odds[:, :, some] = self.networks[family, view.n].log_odds(
-                    table[:, :, some], exact=view.n not in SKETCHED
-                )
+                exact = view.n not in SKETCHED or _all_top(view)[:, some]
+                odds[:, :, some] = self.networks[family, view.n].log_odds(table[:, :, some], exact)
         return np.where(view.ahead, odds.clip(NO_ODDS, -NO_ODDS), np.float32(NO_ODDS))
+
+
+def _all_top(view: View) -> Array:
+    """(pairs, batch): p has the strongest answer throughout. That is rare, and a sketch would underrate it."""
+    strongest = (view.logs * view.known).max(axis=(0, 1))
+    weaker = (view.logs < strongest - 1e-5) & view.known
+    return np.asarray(weaker.sum(axis=1) <= 1)[view.p]  # the one is the diagonal

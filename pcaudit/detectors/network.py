@@ -20,13 +20,13 @@ class Network:
     biases: tuple[Array, ...]
     sketch: "Network | None" = None  # a small imitation, whose word is taken where it finds a hypothesis hopeless
 
-    def log_odds(self, inputs: Array, exact: bool = False) -> Array:
-        """(inputs, ...) to (attacks, ...)."""
+    def log_odds(self, inputs: Array, exact: Array | bool = False) -> Array:
+        """(inputs, ...) to (attacks, ...). `exact` marks where the sketch may not have the last word."""
         flat = inputs.reshape(len(inputs), -1)
-        sketch = None if exact else self.sketch
+        sketch = None if exact is True else self.sketch
         result = (sketch or self)._forward(flat)
         if sketch:
-            plausible = np.flatnonzero(result.max(axis=0) > HOPELESS)
+            plausible = np.flatnonzero((result.max(axis=0) > HOPELESS) | np.ravel(exact))
             result[:, plausible] = self._forward(flat.take(plausible, axis=1))
         return result.reshape(len(result), *inputs.shape[1:])
 
