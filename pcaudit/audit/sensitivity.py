@@ -1,11 +1,11 @@
 """How fragile a result is: against the criteria's weights, and against small changes in the answers."""
 
+from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
 from pcaudit.core.committees import Committees
-from pcaudit.core.parallel import stream
 from pcaudit.core.priorities import TIE, rough_priorities
 from pcaudit.core.scales import infer
 from pcaudit.core.stacks import Array, slices, upper
@@ -14,7 +14,6 @@ from pcaudit.core.synthesis import global_weights, item_values, overall, ranking
 DRAWS = 400
 _CONTINUOUS_STEP = np.log(1.1)  # a scale without grades moves by a tenth
 _LEVEL = 1e-5  # totals closer than this share the win
-_SEED = 0
 
 
 class Flips(NamedTuple):
@@ -66,7 +65,7 @@ def _shaken(committees: Committees, node: int) -> Array:
     # Experts are taken in the order of their answers, so that the order of rows in a file does not matter.
     order = np.arange(count)[:, None], (logs @ np.sqrt(np.arange(2, cells + 2)) + votes).round(9).argsort(axis=1)
     logs, votes, steps = logs[order], votes[order], _steps(committees.stacks[node], votes)[order]
-    moves = stream(_SEED, "stability", node).integers(-1, 2, (DRAWS // 2, experts, cells), np.int8)
+    moves = _moves(node, DRAWS // 2 * experts * cells).reshape(-1, experts, cells)
     moves = np.concatenate([moves, -moves])
     parts, shares = [], (votes / votes.sum(axis=1, keepdims=True))[:, :, None]
     for part in slices(DRAWS, 2_000_000 // (count * experts * cells)):
@@ -80,6 +79,11 @@ def _shaken(committees: Committees, node: int) -> Array:
         terms = np.log(own) if committees.aggregate == "priorities" else own
         parts.append(committees.weights_from((terms * shares[:, None]).sum(axis=2), np.ones(terms.shape[:2])))
     return np.concatenate(parts, axis=1)
+
+
+def _moves(seed: int, count: int) -> Array:
+    """-1, 0 and 1, equally often. From the standard library, as numpy.random takes 15 ms to import."""
+    return (np.frombuffer(Random(seed).randbytes(2 * count), "<u2") % 3).astype(np.int8) - 1
 
 
 def _steps(stack: Array, votes: Array) -> Array:

@@ -86,3 +86,9 @@ def joined(parts: Sequence[T]) -> T:
     """Named tuples of arrays, end to end."""
     first: Any = parts[0]
     return first if len(parts) == 1 else first._make(map(np.concatenate, zip(*parts)))
+
+
+def median(values: Array, axis: int) -> Array:
+    """As np.median, which would import numpy.ma and slow every start by a tenth."""
+    ordered, count = np.sort(values, axis=axis), values.shape[axis]
+    return np.asarray((ordered.take((count - 1) // 2, axis) + ordered.take(count // 2, axis)) / 2)

@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from pcaudit.core.committees import Committees
-from pcaudit.core.stacks import Array, log_sum_exp, upper
+from pcaudit.core.stacks import Array, log_sum_exp, median, upper
 from pcaudit.core.synthesis import aims, overall, ranking
 from pcaudit.detectors.classifier import Classifier
 from pcaudit.detectors.features import Named
@@ -195,7 +195,7 @@ class Hypotheses:
         chance = posterior(total)
         yield "expected_bribed", np.log(chance.sum(axis=2) + 0.05)
         yield "share_bribed", chance.mean(axis=2)
-        yield "median_odds", np.log(np.median(total, axis=2) + 0.02)
+        yield "median_odds", np.log(median(total, axis=2) + 0.02)
         yield "lead_without", np.arcsinh((self.lead - (chance * self.influence).sum(axis=2)) * experts * 2)
         yield "influence_scatter", np.log(self.influence.std(axis=2) * experts + 0.05)
         yield "questions", np.array(np.log1p(self.direct.sum()))
@@ -222,7 +222,7 @@ def _contenders(committees: Committees, weights: Array) -> Array:
     """The winner, the runner-up, and the best others in the eyes of the median expert, whom a minority cannot move."""
     local = list(committees.local)
     for node, own in committees.own_weights.items():
-        local[node] = np.median(np.where(committees.votes[node][..., None] > 0, own, local[node][:, None]), axis=1)
+        local[node] = median(np.where(committees.votes[node][..., None] > 0, own, local[node][:, None]), axis=1)
     standing, leaders = overall(committees.tree, local), ranking(weights)[:, :2]
     np.put_along_axis(standing, leaders, -1, axis=1)
     return np.hstack([leaders, ranking(standing)[:, :-2]])[:, : 1 + RIVALS]

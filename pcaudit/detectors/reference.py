@@ -31,7 +31,7 @@ def thresholds(scores: Array, weights: Array, floor: float) -> Array:
 def p_values(table: Array, strata: Array, scores: Array) -> Array:
     """`table` holds the thresholds of each stratum."""
     passed = np.empty(len(scores), int)
-    for stratum in np.unique(strata):
+    for stratum in np.flatnonzero(np.bincount(strata)):
         members = strata == stratum
         passed[members] = np.searchsorted(np.sort(table[stratum]), scores[members])
     return _P_VALUES[np.where(np.isnan(scores), 0, passed)]
