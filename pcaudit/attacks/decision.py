@@ -9,8 +9,8 @@ from pcaudit.attacks.search import Attacker, find_m, outright
 from pcaudit.core.committees import Committees, in_turn
 from pcaudit.core.priorities import leads
 from pcaudit.core.scales import Scale, infer
-from pcaudit.core.stacks import Array
-from pcaudit.core.synthesis import aims, is_alone_ahead, overall
+from pcaudit.core.stacks import Array, joined
+from pcaudit.core.synthesis import Aim, aims, is_alone_ahead, overall
 
 OUTRIGHT = ("extreme", "inflate")  # these also raise an alternative that the expert already prefers
 
@@ -31,25 +31,26 @@ def push(
     `alphas` is a grid, or one for each decision. An outright attack takes the last of its grid.
     """
     count, experts, stacks = committees.count, committees.experts, dict(committees.stacks)
-    alphas = np.broadcast_to(alphas, (count, alphas.shape[-1])).repeat(experts, axis=0)
-    for node, aim in enumerate(aims(committees.tree, committees.local, promoted, over)):
-        if node not in stacks or (nodes is not None and node not in nodes):
-            continue
-        flat = stacks[node].reshape(-1, *stacks[node].shape[2:]).copy()
-        up, down = aim.promoted.repeat(experts), aim.over.repeat(experts)
-        able = (
-            (committees.votes[node] > 0) & (aim.leverage > 1e-9)[:, None] & (True if willing is None else willing)
-        ).ravel()
+    found = aims(committees.tree, committees.local, promoted, over)
+    chosen = [node for node in stacks if nodes is None or node in nodes]
+    for n in dict.fromkeys(stacks[node].shape[-1] for node in chosen):  # questions of one size are attacked together
+        same = [node for node in chosen if stacks[node].shape[-1] == n]
+        flat = np.concatenate([stacks[node] for node in same]).reshape(-1, n, n)
+        aim = Aim(*(values.repeat(experts) for values in joined([found[node] for node in same])))
+        voting = [(committees.votes[node] > 0) & (True if willing is None else willing) for node in same]
+        able = np.ravel(voting) & (aim.leverage > 1e-9)
         if attacker.algorithm not in OUTRIGHT:
-            able &= leads(committees.own_weights[node].reshape(len(flat), -1), down, up)
+            own = np.concatenate([committees.own_weights[node] for node in same]).reshape(-1, n)
+            able &= leads(own, aim.over, aim.promoted)
         if not (some := np.flatnonzero(able)).size:
             continue
-        scale = scales[node][some] if scales else infer(flat[some])
+        scale = Scale.joined([scales[node] for node in same])[some] if scales else infer(flat[some])
+        grids = np.broadcast_to(alphas, (count, alphas.shape[-1]))[some // experts % count]
         if attacker.algorithm in OUTRIGHT:
-            flat[some] = outright(flat[some], up[some], down[some], alphas[some, -1], scale, attacker)
+            flat[some] = outright(flat[some], aim.promoted[some], aim.over[some], grids[:, -1], scale, attacker)
         else:
-            flat[some] = find_m(flat[some], up[some], down[some], alphas[some], scale, attacker).stack
-        stacks[node] = flat.reshape(stacks[node].shape)
+            flat[some] = find_m(flat[some], aim.promoted[some], aim.over[some], grids, scale, attacker).stack
+        stacks.update(zip(same, flat.reshape(len(same), count, experts, n, n)))
     return replace(committees, stacks=stacks)
 
 

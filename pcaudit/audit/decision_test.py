@@ -1,5 +1,6 @@
 """Run the decision test on a batch, and say whom and what it points to."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from pcaudit.audit.settings import Settings
 from pcaudit.audit.synthesis import Case, tested_stack
 from pcaudit.core.committees import Committees
 from pcaudit.core.groups import MIN_EXPERTS
-from pcaudit.core.stacks import Array
+from pcaudit.core.stacks import Array, by_size
 from pcaudit.detectors import classifier
 from pcaudit.detectors.cells import marked_cells
 from pcaudit.detectors.decision import Evidence, examine
@@ -87,26 +88,56 @@ def suspect_of(case: Case, tested: Tested, at: int, leanings: Array, settings: S
         experts=[case.experts[seat] for seat in seats],
         attack=ATTACKS[overall.argmax()],
         basis=basis,
-        cells={case.experts[seat]: _cells(case, tested, at, seat, own, settings) for seat, own in zip(seats, shares)},
+        cells=_cells(case, tested, at, dict(zip(seats.tolist(), shares)), settings),
     )
 
 
+class _Lead(NamedTuple):
+    """One suspect's answers to one question."""
+
+    seat: int
+    node: int
+    promoted: int
+    over: int
+    attack: str
+
+
+def _leads(tested: Tested, at: int, shares: dict[int, Array]) -> Iterator[_Lead]:
+    """For each suspect, the questions that speak for their likely attack, strongest first."""
+    evidence = tested.evidence
+    for seat, of_attacks in shares.items():
+        ratios = evidence.matrices[at, seat] * of_attacks
+        totals = ratios.sum(axis=1)
+        for column in np.argsort(-totals, kind="stable")[: max((totals > 1).sum(), 1)]:
+            yield _Lead(
+                seat=seat,
+                node=tested.hypotheses.nodes[column],
+                promoted=evidence.promoted_items[at, column],
+                over=evidence.over_items[at, column],
+                attack=ATTACKS[ratios[column].argmax()],
+            )
+
+
 def _cells(
-    case: Case, tested: Tested, at: int, seat: int, shares: Array, settings: Settings
-) -> dict[str, list[list[str]]]:
-    """One expert's answers to ask about, on the questions that speak for the attack, strongest first."""
-    evidence, ratios = tested.evidence, tested.evidence.matrices[at, seat] * shares
-    totals, found = ratios.sum(axis=1), {}
-    for column in np.argsort(-totals, kind="stable")[: max((totals > 1).sum(), 1)]:
-        node, attack = tested.hypotheses.nodes[column], ATTACKS[ratios[column].argmax()]
-        stack, names = tested.hypotheses.committees.stacks[node][at, seat, None], case.items[node]
-        p, q = evidence.promoted_items[at, column, None], evidence.over_items[at, column, None]
-        if attack in classifier.ATTACKS:
-            kind = np.array([classifier.ATTACKS.index(attack)])
-            marks = marked_cells(stack, settings.method, p, q, kind, settings.model.cell_marker)[0]
-        else:
-            rows, columns = np.indices(stack.shape[1:])
-            marks = ((rows == p) | (columns == q)) & (rows != columns) & ~np.isnan(stack[0])
-        question = case.sheets[node].group.question or ""
-        found[question] = [[names[row], names[column]] for row, column in cells_of(marks, p[0])]
+    case: Case, tested: Tested, at: int, shares: dict[int, Array], settings: Settings
+) -> dict[str, dict[str, list[list[str]]]]:
+    leads, stacks = list(_leads(tested, at, shares)), tested.hypotheses.committees.stacks
+    marks: dict[int, Array] = {}
+    for places, stack in by_size(stacks[lead.node][at, lead.seat] for lead in leads):
+        marks.update(zip(places, _marks(stack, [leads[place] for place in places], settings)))
+    found: dict[str, dict[str, list[list[str]]]] = {case.experts[seat]: {} for seat in shares}
+    for place, lead in enumerate(leads):
+        names, question = case.items[lead.node], case.sheets[lead.node].group.question or ""
+        cells = cells_of(marks[place], lead.promoted)
+        found[case.experts[lead.seat]][question] = [[names[row], names[column]] for row, column in cells]
     return found
+
+
+def _marks(stack: Array, leads: list[_Lead], settings: Settings) -> Array:
+    promoted, over = np.array([(lead.promoted, lead.over) for lead in leads]).T
+    inflated = np.array([lead.attack == "inflate" for lead in leads])
+    kinds = np.array([0 if whole else classifier.ATTACKS.index(lead.attack) for lead, whole in zip(leads, inflated)])
+    edited = marked_cells(stack, settings.method, promoted, over, kinds, settings.model.cell_marker)
+    rows, columns = np.indices(stack.shape[1:])
+    both_rows = ((rows == promoted[:, None, None]) | (columns == over[:, None, None])) & (rows != columns)
+    return np.where(inflated[:, None, None], both_rows & ~np.isnan(stack), edited)

@@ -103,6 +103,8 @@ def infer(stack: Array) -> Scale:
     decimals, typed_upper = np.zeros(len(stack), int), np.zeros(len(stack), bool)
     open_ = np.flatnonzero(~discrete)
     for places in range(MAX_DECIMALS, 0, -1):
+        if not open_.size:
+            break
         part = values[:, open_]
         above = is_round(part, places)
         fits = (above | is_round(1 / part, places)).all(axis=0)

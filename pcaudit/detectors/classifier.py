@@ -43,7 +43,7 @@ class Classifier:
 
 
 def _all_top(view: View) -> Array:
-    """(pairs, batch): p has the strongest answer throughout. That is rare, and a sketch would underrate it."""
-    strongest = (view.logs * view.known).max(axis=(0, 1))
-    weaker = (view.logs < strongest - 1e-5) & view.known
-    return np.asarray(weaker.sum(axis=1) <= 1)[view.p]  # the one is the diagonal
+    """(pairs, batch): p leads with one strong answer throughout. That is rare, and a sketch would underrate it."""
+    row, known = view.logs[0, 1:], view.known[0, 1:]
+    level = ((row >= (row * known).max(axis=0) - 1e-5) | ~known).all(axis=0)
+    return np.asarray((view.p == 0)[:, None] & level)

@@ -15,6 +15,7 @@ from pcaudit.detectors.strata import ScaleKind
 from pcaudit.detectors.view import View, measure
 
 Named = Iterator[tuple[str, Array]]
+FEATURES = 94
 GROUPS = ("scale", "index", "hadamard", "rank", "ratio")
 
 
@@ -224,7 +225,7 @@ def _all(view: View, test: RowRatio) -> Iterator[tuple[str, Named]]:
 
 def features(view: View, test: RowRatio) -> Array:
     """(features, pairs, batch), in the order of `feature_names`. Needs n >= 4."""
-    table = np.empty((len(feature_names()), len(view.p), view.count), np.float32)
+    table = np.empty((FEATURES, len(view.p), view.count), np.float32)
     for row, values in zip(table, (values for _, group in _all(view, test) for _, values in group), strict=True):
         row[:] = values
     return table

@@ -16,9 +16,8 @@ from pcaudit.core.archive import MAX_BYTES, load_array, member_bytes, open_zip
 from pcaudit.core.errors import InputError
 from pcaudit.core.priorities import METHODS
 from pcaudit.core.stacks import Array
-from pcaudit.detectors import cells, decision, hypotheses, panel_features, pooling, strata
+from pcaudit.detectors import cells, decision, features, hypotheses, panel_features, pooling, strata
 from pcaudit.detectors.classifier import ATTACKS, FAMILIES, Classifier
-from pcaudit.detectors.features import feature_names
 from pcaudit.detectors.network import Network
 from pcaudit.detectors.reference import LEVELS
 from pcaudit.detectors.slips import without_slips
@@ -144,9 +143,9 @@ def _parse(data: bytes) -> Model:
         return Network(tuple(weights), tuple(biases))
 
     numbers = {number for _, _, number in manifest["networks"]}
-    shared = {number: network(number, len(feature_names()), len(ATTACKS)) for number in numbers}
+    shared = {number: network(number, features.FEATURES, len(ATTACKS)) for number in numbers}
     for number, own in manifest.get("sketches", ()):
-        shared[number] = replace(shared[number], sketch=network(own, len(feature_names()), len(ATTACKS)))
+        shared[number] = replace(shared[number], sketch=network(own, features.FEATURES, len(ATTACKS)))
     classifier = Classifier({(family, size): shared[number] for family, size, number in manifest["networks"]})
     if set(classifier.networks) != {(family, size) for family in FAMILIES for size in classifier.sizes}:
         raise ValueError("a network is missing")

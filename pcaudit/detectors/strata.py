@@ -29,7 +29,8 @@ def scale_kind(stack: Array, scale: Scale) -> Array:
     triads are common among them, and must not be taken for the row algorithm's trace.
     """
     kind = np.select([scale.step == 2, scale.top <= 5], [ScaleKind.ODD, ScaleKind.CAPPED], ScaleKind.SAATY)
-    continuous = np.flatnonzero(scale.step == 0)
+    if not (continuous := np.flatnonzero(scale.step == 0)).size:
+        return kind
     decimals = scale.decimals[continuous]
     derived = _is_derived(np.abs(np.log(upper(stack[continuous]))), decimals, scale.top[continuous])
     kind[continuous] = np.select(
