@@ -26,8 +26,11 @@ def stream(seed: int, *key: int | str) -> "np.random.Generator":
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=words))
 
 
-def run(function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], jobs: int = 1) -> Iterator[T]:
-    """function(*task) for each task, lazily. `jobs` is joblib's n_jobs, under whichever backend is active."""
+def run(function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], jobs: int = 1, *, ahead: int = 8) -> Iterator[T]:
+    """function(*task) for each task, lazily. `jobs` is joblib's n_jobs, under whichever backend is active.
+
+    Each worker does up to `ahead` tasks before their results are asked for.
+    """
     if jobs == 1:
         yield from (function(*task) for task in tasks)
         return
@@ -36,7 +39,7 @@ def run(function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], jobs: int 
     # Bounded rounds: joblib would otherwise race ahead of a slow consumer and hold every result in memory.
     with Parallel(n_jobs=jobs, batch_size=1) as parallel, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "A worker stopped while some jobs")
-        for some in chunks(tasks, 8 * max(effective_n_jobs(jobs), 1)):
+        for some in chunks(tasks, ahead * max(effective_n_jobs(jobs), 1)):
             yield from parallel(delayed(function)(*task) for task in some)
 
 
@@ -59,7 +62,8 @@ class Workers:
     progress: Progress = no_progress
 
     def __call__(self, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], description: str) -> list[T]:
-        return list(self.progress(run(function, tasks, self.jobs), len(tasks), description))
+        results = run(function, tasks, self.jobs, ahead=64)  # all are kept anyway, and workers idle between rounds
+        return list(self.progress(results, len(tasks), description))
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from pcaudit.core.stacks import Array, slices
 
 HOPELESS = -4.5  # log odds. Five in six hypotheses of an honest 7x7 matrix lie below, and add little to its odds
 _PIECE = 1024  # hypotheses at a time, so that the hidden layers stay in the processor's cache
-_NEGLIGIBLE = 1e-12  # the weights of dead units decay towards denormal numbers, which many processors are slow at
+NEGLIGIBLE = 1e-12  # the weights of dead units decay towards denormal numbers, which many processors are slow at
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,8 @@ class Network:
         """The same function in a quicker form: max(x + b, 0) is max(x, -b) + b, and the next layer takes the + b."""
         layers, carried, alive = [], np.zeros(self.weights[0].shape[1]), np.ones(self.weights[0].shape[1], bool)
         for weight, bias, following in zip(self.weights, self.biases, (*self.weights[1:], None)):
-            weight = np.where(np.abs(weight) < _NEGLIGIBLE, 0, weight)[:, alive]
-            alive = np.ones(len(weight), bool) if following is None else np.abs(following).max(axis=0) >= _NEGLIGIBLE
+            weight = np.where(np.abs(weight) < NEGLIGIBLE, 0, weight)[:, alive]
+            alive = np.ones(len(weight), bool) if following is None else np.abs(following).max(axis=0) >= NEGLIGIBLE
             carried = weight[alive] @ carried + bias[alive]
             offsets = carried[:, None] if following is None else np.tile(-carried[:, None], _PIECE)
             layers.append((weight[alive].astype(np.float32), offsets.astype(np.float32)))

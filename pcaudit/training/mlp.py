@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
@@ -10,7 +11,7 @@ from sklearn.preprocessing import StandardScaler
 from threadpoolctl import threadpool_limits
 
 from pcaudit.core.stacks import Array
-from pcaudit.detectors.network import Network
+from pcaudit.detectors.network import NEGLIGIBLE, Network
 from pcaudit.training.rows import Rows
 
 
@@ -21,6 +22,15 @@ def centre_and_gain(rows: Array) -> tuple[Array, Array]:
     return scaler.mean_.astype(np.float32), gain.astype(np.float32)
 
 
+class _FlushedMlp(MLPClassifier):
+    """Zeroes the weights of dead units before each step. As denormal numbers they slow a Xeon up to thirteenfold."""
+
+    def _backprop(self, *args: Any, **kwargs: Any) -> Any:
+        for layer in self.coefs_:
+            layer[np.abs(layer) < NEGLIGIBLE] = 0
+        return super()._backprop(*args, **kwargs)
+
+
 class StagedMlp:
     """Class 0 is honest, the others are attacks. Inputs marked in `ignored` have no effect on the network."""
 
@@ -28,7 +38,7 @@ class StagedMlp:
         self.centre, self.gain = centre_and_gain(sample)
         if ignored is not None:
             self.gain[ignored] = 0
-        self.mlp = MLPClassifier(
+        self.mlp = _FlushedMlp(
             tuple(hidden), alpha=0.002, warm_start=True, random_state=np.random.RandomState(seed), n_iter_no_change=999
         )
 
