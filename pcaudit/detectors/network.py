@@ -20,6 +20,10 @@ class Network:
     biases: tuple[Array, ...]
     sketch: "Network | None" = None  # a small imitation, whose word is taken where it finds a hypothesis hopeless
 
+    def __reduce__(self) -> tuple[type["Network"], tuple[object, ...]]:
+        """Training sends networks to a worker with each task. The cached layers would make that many times larger."""
+        return Network, (self.weights, self.biases, self.sketch)
+
     def log_odds(self, inputs: Array, exact: Array | bool = False) -> Array:
         """(inputs, ...) to (attacks, ...). `exact` marks where the sketch may not have the last word."""
         flat = inputs.reshape(len(inputs), -1)
