@@ -12,6 +12,7 @@ from helpers import run
 
 DATA = ("generate", "--count", 24_000, "--sizes", 7, "--seed", 5)
 SHARDS = ("--shard-size", 2000)
+CLUSTER = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
 
 
 def content(folder):
@@ -35,10 +36,22 @@ def test_a_stopped_run_resumes_with_any_number_of_workers(tmp_path, expected):
     assert "other settings" in run(*DATA, *SHARDS, "--seed", 6, "-o", tmp_path, code=2).stderr
 
 
+def test_decisions_resume_on_a_cluster(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    design = ("generate", "--count", 200, "--experts", 9, "--criteria", 5, "--sizes", 7)
+    sharded = (*design, "--shard-size", 100, "-o", tmp_path)
+    run(*sharded)
+    *kept, lost = sorted(tmp_path.glob("part-*"))
+    lost.unlink()
+    with distributed.LocalCluster(**CLUSTER) as cluster:
+        resumed = run(*sharded, "--scheduler", cluster.scheduler_address)
+    assert kept and f"{len(kept)} of {len(kept) + 1} shards are done" in resumed.stderr
+    assert content(tmp_path) == run(*design).stdout
+
+
 def test_a_cluster_survives_a_killed_worker(tmp_path, expected):
     distributed = pytest.importorskip("distributed")
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+    with distributed.LocalCluster(**CLUSTER) as cluster, distributed.Client(cluster) as client:
         victim = next(iter(client.run(os.getpid).values()))
         arguments = map(str, (*DATA, "--shard-size", 2000, "-o", tmp_path, "--scheduler", cluster.scheduler_address))
         process = subprocess.Popen([sys.executable, "-m", "pcaudit", *arguments], stderr=subprocess.PIPE, text=True)
