@@ -90,6 +90,27 @@ def decisions(count: int, experts: int = 7, criteria: int = 4, population: str =
     return pcaudit.generate(count, experts=experts, criteria=criteria, sizes=4, populations=population, attacks="none")
 
 
+def nested(count: int) -> list[Record]:
+    """Decisions of 51 questions: a root over ten trees like the others, so that no matrix is large."""
+    records = []
+    for number, record in enumerate(decisions(count * 10)):
+        tree = number // (7 * 5)
+        branch = f"b{tree % 10}"
+        if record.question == "Goal":
+            names = {"question": branch, "alternatives": tuple(branch + name for name in record.alternatives)}
+        else:
+            names = {"question": f"{branch}{record.question}"}
+        records.append(record._replace(decision=str(tree // 10), **names))
+    experts, branches = list(dict.fromkeys(r.expert for r in records[: 7 * 5])), tuple(f"b{at}" for at in range(10))
+    roots = pcaudit.generate(count * 7, sizes=10, populations="people", attacks="none")
+    for number, root in enumerate(roots):
+        decision, seat = divmod(number, 7)
+        records.append(
+            root._replace(decision=str(decision), expert=experts[seat], question="Goal", alternatives=branches)
+        )
+    return records
+
+
 def whole_audit(records: list[Record]) -> object:
     return pcaudit.score(records, jobs=1).to_dict()
 
@@ -114,12 +135,18 @@ def tenfold() -> None:
         whole_audit(records)
         most = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        return best(whole_audit, records, repeats=3), most
+        return best(whole_audit, records), most
 
     whole_audit(base := decisions(20))
     seconds, most = cost(base)
-    for name, shape in (("experts", (20, 70)), ("questions", (20, 7, 49)), ("decisions", (200,))):
-        more_seconds, more = cost(decisions(*shape))
+    larger = {
+        "experts": decisions(20, experts=70),
+        "questions, in a deeper tree": nested(20),
+        "questions, under one 49x49 matrix": decisions(20, criteria=49),
+        "decisions": decisions(200),
+    }
+    for name, records in larger.items():
+        more_seconds, more = cost(records)
         print(f"ten times the {name}: {more_seconds / seconds:.1f} x the time, {more / most:.1f} x the memory")
 
 

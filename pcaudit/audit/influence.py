@@ -13,7 +13,7 @@ from pcaudit.attacks.search import Attacker, alpha_grid
 from pcaudit.core.committees import Committees, in_turn
 from pcaudit.core.priorities import TIE
 from pcaudit.core.scales import infer
-from pcaudit.core.stacks import Array
+from pcaudit.core.stacks import Array, slices
 from pcaudit.core.synthesis import is_beaten, overall, ranking
 from pcaudit.detectors.classifier import ATTACKS
 
@@ -21,6 +21,7 @@ Exposure = dict[str, dict[str, int] | None]  # for each attack, the experts and 
 LARGEST_ATTACKED = 15  # items of a question
 _ALPHAS = alpha_grid(count=8)
 _EXHAUSTIVE = 9  # up to so many experts, every set is tried
+_MOST_CELLS = 400_000  # in the trials that are held at once
 _RIVALS = 4
 
 
@@ -73,11 +74,28 @@ def smallest_decisive(committees: Committees) -> Array:
         found[size < sizes] = (turn.argsort(axis=1) < size[:, None])[size < sizes]
         sizes = np.minimum(size, sizes)
     if 2 < experts <= _EXHAUSTIVE and (open_ := np.flatnonzero(sizes > 2)).size:
-        sets = _subsets(experts)
-        results = _without(committees[open_], lambda values: np.tensordot(sets, values, (1, 1)).swapaxes(0, 1))
-        beaten = is_beaten(results, winner[open_])
-        found[open_] = (sets[beaten.argmax(axis=1)] > 0) & np.any(beaten, axis=1)[:, None]
+        found[open_] = _smallest_of_all_sets(committees[open_], winner[open_])
     return found
+
+
+def _smallest_of_all_sets(committees: Committees, winner: Array) -> Array:
+    """(decisions, experts). Sets are tried smallest first and a few at a time, on the decisions that are still open."""
+    every, found = _subsets(committees.experts), np.zeros((committees.count, committees.experts), bool)
+    open_, cells = np.arange(committees.count), sum(terms[:, 0].size for terms in committees.terms.values())
+    for part in slices(len(every), max(_MOST_CELLS // max(cells, 1), 1)):
+        sets = every[part]
+        beaten = is_beaten(_without(committees, partial(_sums_over, sets)), winner[open_])
+        settled = np.any(beaten, axis=1)
+        found[open_[settled]] = sets[beaten[settled].argmax(axis=1)] > 0
+        if settled.all():
+            break
+        if settled.any():
+            open_, committees = open_[~settled], committees[np.flatnonzero(~settled)]
+    return found
+
+
+def _sums_over(sets: Array, values: Array) -> Array:
+    return np.tensordot(sets, values, (1, 1)).swapaxes(0, 1)
 
 
 @cache
