@@ -32,7 +32,7 @@ def train(
 ) -> int:
     """Fit a model on simulation, or on labelled FILES.
 
-    With no options this rebuilds the shipped model, in under an hour on two cores.
+    With no options this rebuilds the shipped model, in about an hour on two slow cores.
     """
     from pcaudit.training.build import build
     from pcaudit.training.recipe import read_recipe
