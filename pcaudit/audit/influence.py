@@ -82,7 +82,7 @@ def _smallest_of_all_sets(committees: Committees, winner: Array) -> Array:
     """(decisions, experts). Sets are tried smallest first and a few at a time, on the decisions that are still open."""
     every, found = _subsets(committees.experts), np.zeros((committees.count, committees.experts), bool)
     open_, cells = np.arange(committees.count), sum(terms[:, 0].size for terms in committees.terms.values())
-    for part in slices(len(every), max(_MOST_CELLS // max(cells, 1), 1)):
+    for part in slices(len(every), _MOST_CELLS // max(cells, 1)):
         sets = every[part]
         beaten = is_beaten(_without(committees, partial(_sums_over, sets)), winner[open_])
         settled = np.any(beaten, axis=1)
