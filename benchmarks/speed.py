@@ -19,9 +19,9 @@ import numpy as np
 import pcaudit
 from pcaudit.attacks.search import Attacker, alpha_grid, find_m
 from pcaudit.core.priorities import principal
-from pcaudit.core.record import Record
+from pcaudit.core.record import Record, judgment_text
 from pcaudit.core.scales import infer
-from pcaudit.core.stacks import Array, from_upper
+from pcaudit.core.stacks import Array, from_upper, upper
 from pcaudit.simulation.honest import honest
 
 DATASETS = Path(__file__).parents[1] / "datasets"
@@ -150,6 +150,16 @@ def tenfold() -> None:
         print(f"ten times the {name}: {more_seconds / seconds:.1f} x the time, {more / most:.1f} x the memory")
 
 
+def reading(folder: Path) -> None:
+    seconds = []
+    for rows in (4000, 40_000):
+        answers = upper(honest(RNG, "saaty", rows, 4)[0])
+        lines = [",".join([f"person {at}", *map(judgment_text, own)]) for at, own in enumerate(answers)]
+        (path := folder / "survey.csv").write_text("\n".join(["name,a_b,a_c,a_d,b_c,b_d,c_d", *lines]))
+        seconds.append(best(pcaudit.read, path, repeats=3))
+    print(f"reading ten times the respondents, up to 40,000: {seconds[1] / seconds[0]:.1f} x the time")
+
+
 def start_up(folder: Path) -> None:
     def seconds(*command: object) -> float:
         return best(lambda: subprocess.run(list(map(str, command)), capture_output=True, check=True), repeats=15)
@@ -190,6 +200,7 @@ if __name__ == "__main__":
     tenfold()
     against_eig()
     with tempfile.TemporaryDirectory() as scratch:
+        reading(Path(scratch))
         start_up(Path(scratch))
         if sys.platform == "linux":
             memory(Path(scratch), 1_000_000 if "--million" in sys.argv else 200_000)

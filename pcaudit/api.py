@@ -37,8 +37,8 @@ class ShownReport(Report):
         return framed(self)
 
 
-def _read(source: Any, reading: dict[str, Any]) -> tuple[list[Record], list[Input]]:
-    records, inputs = read_object(source, Options(**reading))
+def _read(source: Any, reading: dict[str, Any], decision: object = None) -> tuple[list[Record], list[Input]]:
+    records, inputs = read_object(source, Options(**reading), decision)
     for item in inputs:
         for notice in item.notices:
             warnings.warn(f"{item.name}: {notice}", stacklevel=3)
@@ -52,7 +52,7 @@ def read(source: Any, **reading: Any) -> list[Record]:
         source: A path, a folder, an open file, or several; a matrix or a stack of them; a DataFrame; a
             {(a, b): value} dict; a dict of arrays by expert; or records.
         **reading: What some files need: negative ("first" or "second"), layout (a path), sheets and titles
-            ("experts" or "questions"), and encoding.
+            ("experts" or "questions"), encoding, and ratios (True if answers that look like box numbers are not).
 
     Returns:
         A record for each matrix, with id, expert, question, alternatives, matrix and notes. An unusable one has
@@ -103,8 +103,8 @@ def score(
     if caution := archive_warning(settings.model.archive.size, level):
         warnings.warn(caution, stacklevel=2)
     with no_collection():
-        report = audit(*_read(source, reading), settings, jobs=jobs)
-    return ShownReport(report.results, report.inputs, report.settings)
+        report = audit(*_read(source, reading, decision), settings, jobs=jobs)
+    return ShownReport(report.results, report.inputs, report.settings, report.people)
 
 
 def attack(
@@ -152,7 +152,8 @@ def attack(
     attacker = Attacker(algorithm, method, index, threshold, max_edits, bury)
     if whole or decision is not None:
         report = audit(
-            *_read(source, reading), Settings(load(), method=method, decision_file=read_decision_file(decision))
+            *_read(source, reading, decision),
+            Settings(load(), method=method, decision_file=read_decision_file(decision)),
         )
         rehearsals = rehearse(report, attacker, Aim(promote=promote, over=over, alpha=alpha, scale=scale))
         for made in (made for made in rehearsals if not made.success):

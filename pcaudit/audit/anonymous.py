@@ -3,9 +3,11 @@
 import hashlib
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from pcaudit.audit.decision_file import DecisionFile
+from pcaudit.audit.given import Given
 from pcaudit.core.inputs import Entry, Input
 from pcaudit.core.record import Record, name_key
 
@@ -24,14 +26,14 @@ class Codes:
         self._criteria: set[str] = set()
         self._names: re.Pattern[str] | None = None
 
-    def records(self, records: Sequence[Record], given: Mapping[str, Iterable[str]]) -> list[Record]:
-        """The whole run without names, sorted by code. `given` holds the items whose weights are fixed, by question."""
+    def records(self, records: Sequence[Record], given: Mapping[str, Given]) -> list[Record]:
+        """The whole run without names, sorted by code."""
         marked = sorted(((_mark(record), record) for record in records), key=lambda pair: pair[0])
         records = [record for _, record in marked]
         for expert in filter(None, (record.expert for record in records)):
             self.codes.setdefault(expert, f"Expert {len(self.codes) + 1}")
         items = {key for record in records for key in record.name_set}
-        items |= {name_key(item) for own in given.values() for item in own}
+        items |= {name_key(item) for own in given.values() for item in own.values}
         names = {*given, *(record.parent or record.question or "" for record in records)}
         self._criteria = {name_key(part) for name in names for part in (name, *name.split(" / "))}
         self._learn_names(items - self._criteria)
@@ -44,7 +46,7 @@ class Codes:
     def scrub(self, text: str) -> str:
         """The text with a code for each expert's name in it, and without cell addresses."""
         if self._names:
-            text = self._names.sub(lambda found: self._by_key.get(name_key(found[0]), "an expert"), text)
+            text = self._names.sub(lambda found: self.expert(found[0]), text)
         return _ADDRESS.sub("a cell", text)
 
     def question(self, name: str | None) -> str | None:
@@ -54,14 +56,23 @@ class Codes:
         """A criterion may be named after an expert. An alternative keeps its name."""
         return self.scrub(name) if name_key(name) in self._criteria else name
 
-    def given(self, given: Mapping[str, Mapping[str, float]]) -> dict[str, dict[str, float]]:
-        return {self.item(name): {self.item(item): v for item, v in own.items()} for name, own in given.items()}
+    def expert(self, name: str) -> str:
+        return self._by_key.get(name_key(name), "an expert")
+
+    def values(self, values: Mapping[str, float]) -> dict[str, float]:
+        return {self.item(item): value for item, value in values.items()}
+
+    def decision_file(self, file: DecisionFile) -> DecisionFile:
+        given = {self.item(name): one._replace(values=self.values(one.values)) for name, one in file.given.items()}
+        return replace(file, name=file.name and "FILE", sha256=None, given=given)
 
     def inputs(self, inputs: Sequence[Input]) -> list[Input]:
         hidden = [hidden_input(source, "a file") for source in inputs]
         hidden.sort(key=lambda source: (source.layouts, source.notices, source.error or ""))
         return [
-            replace(source, name=f"file {number}", given=self.given(source.given))
+            replace(
+                source, name=f"file {number}", given={self.item(q): self.values(v) for q, v in source.given.items()}
+            )
             for number, source in enumerate(hidden, 1)
         ]
 
@@ -111,6 +122,7 @@ def hidden_input(source: Input, name: str) -> Input:
         layouts=sorted({"a layout file" if kind.startswith("layout file") else kind for kind in source.layouts}),
         matrices=source.matrices,
         given=source.given,
+        looks_coded=source.looks_coded,
         ledger=[Entry(kind, f"the ledger has entries of the kind {kind!r}; {HIDDEN}") for kind in kinds],
         error=source.error and f"a file could not be read in full; {HIDDEN}",
     )

@@ -1,7 +1,6 @@
 """The decision file: what the answers do not say, such as fixed weights, prices and votes."""
 
 import hashlib
-import tomllib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -9,13 +8,15 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, NoReturn
 
+from pcaudit.audit.given import Given
 from pcaudit.core.errors import InputError, near_match, require_choice
 from pcaudit.core.inputs import Held, bytes_of
 from pcaudit.core.record import MAX_ALTERNATIVES, Record, name_key
 from pcaudit.core.synthesis import SYNTHESES
+from pcaudit.core.toml import read_toml
 
-FORMAT_VERSION = 1
-_KEYS = ("synthesis", "questions", "given", "experts", "criteria_only", "format_version")
+FORMAT_VERSION = 2  # it only adds keys to version 1, so a file need not state it
+_KEYS = ("version", "format_version", "synthesis", "questions", "given", "experts", "criteria_only", "roster")
 _SMALLEST, _LARGEST = 1e-15, 1e15
 
 
@@ -26,8 +27,9 @@ class DecisionFile:
     synthesis: str = "distributive"
     criteria_only: bool = False
     questions: dict[str, str] = field(default_factory=dict)  # a question as the files name it: the item it expands
-    given: dict[str, dict[str, float]] = field(default_factory=dict)  # higher is better; not yet summing to 1
+    given: dict[str, Given] = field(default_factory=dict)
     experts: dict[str, float] = field(default_factory=dict)
+    roster: tuple[str, ...] = ()  # who should have answered
 
     def refuse(self, key: str, why: str) -> NoReturn:
         raise InputError(f"decision file {self.name}: {key}: {why}")
@@ -52,19 +54,19 @@ class DecisionFile:
         questions = _by_key(record.question or "" for record in records)
         experts = _by_key(record.expert for record in records if record.expert)
         judged = _by_key(name for names in dict.fromkeys(record.alternatives for record in records) for name in names)
-        weighed = _by_key(name for values in self.given.values() for name in values)
+        weighed = _by_key(name for given in self.given.values() for name in given.values)
         items = judged | weighed
         expanded = _by_key([*(r.parent or (r.question or "").rpartition(" / ")[2] for r in records), *also_given])
         expanded |= questions
         for expert in self.experts:
-            self._require(f"experts.{expert}", expert, experts, "expert")
-        if self.experts and not any(record.weight != 0 for record in records):
+            self._require(f"experts.{expert}", expert, experts | _by_key(self.roster), "expert")
+        if self.experts and not any(record.counts for record in records):
             self.refuse("experts", "nobody is left with a vote; give someone a weight above 0")
         for question, item in self.questions.items():
             self._require(f"questions.{question}", question, questions, "question")
             self._require(f"questions.{question}", item, items, "item")
         criteria = expanded | _by_key(self.given)
-        for name, values in self.given.items():
+        for name, (values, *_) in self.given.items():
             known = [item for item in values if name_key(item) in criteria]
             if not known and name_key(name.rpartition(" / ")[2]) not in items | expanded:
                 # Neither above nor below anything. Its values say whether its own name or theirs is the mistake.
@@ -103,7 +105,7 @@ def read_decision_file(source: str | Path | Held | Mapping[str, Any] | None) -> 
         if isinstance(source, Mapping):
             return _parsed(source, name, None)
         data = bytes_of(source)
-        return _parsed(tomllib.loads(data.decode("utf-8-sig")), name, hashlib.sha256(data).hexdigest())
+        return _parsed(read_toml(data), name, hashlib.sha256(data).hexdigest())
     except (OSError, ValueError, RecursionError) as error:
         why = getattr(error, "strerror", None) or error
         raise InputError(f"decision file {name}: {why} (see docs/decisions.md)") from None
@@ -112,8 +114,11 @@ def read_decision_file(source: str | Path | Held | Mapping[str, Any] | None) -> 
 def _parsed(data: Mapping[str, Any], name: str, sha256: str | None) -> DecisionFile:
     for key in data:
         require_choice("key", key, _KEYS)
-    if data.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
-        raise InputError(f"it has format {data['format_version']!r}, and this pcaudit reads 1; upgrade pcaudit")
+    if (version := data.get("version", data.get("format_version", 1))) not in range(1, FORMAT_VERSION + 1):
+        raise InputError(f"it is of version {version!r}, and this pcaudit reads {FORMAT_VERSION}; upgrade pcaudit")
+    roster = data.get("roster", ())
+    if not isinstance(roster, list | tuple) or not all(isinstance(name, str) and name.strip() for name in roster):
+        raise InputError('roster must be a list of names, such as ["Assessor 1", "Assessor 2"]')
     require_choice("synthesis", synthesis := data.get("synthesis", SYNTHESES[0]), SYNTHESES)
     questions = _table(data.get("questions", {}), "questions")
     for question, item in questions.items():
@@ -127,18 +132,22 @@ def _parsed(data: Mapping[str, Any], name: str, sha256: str | None) -> DecisionF
         criteria_only=_flag(data, "criteria_only", ""),
         questions=questions,
         given={key: _given(entry, f"given.{key}") for key, entry in _table(data.get("given", {}), "given").items()},
-        experts={expert: _number(vote, f"experts.{expert}", may_be_zero=True) for expert, vote in votes.items()},
+        experts={expert: _number(vote, f"experts.{expert}") for expert, vote in votes.items()},
+        roster=tuple(roster),
     )
 
 
-def _given(entry: Any, key: str) -> dict[str, float]:
+def _given(entry: Any, key: str) -> Given:
     for inner in _table(entry, key):
-        require_choice(f"key in {key}:", inner, ("values", "lower_is_better"))
+        require_choice(f"key in {key}:", inner, Given._fields)
     values = _table(entry.get("values", {}), f"{key}.values")
     if not 0 < len(values) <= MAX_ALTERNATIVES:
         raise InputError(f"{key}.values needs 1 to {MAX_ALTERNATIVES} items, such as {{ Merit = 70, Price = 30 }}")
-    power = -1 if _flag(entry, "lower_is_better", f"{key}.") else 1
-    return {item: _number(value, f"{key}.values.{item}") ** power for item, value in values.items()}
+    lower = _flag(entry, "lower_is_better", f"{key}.") if "lower_is_better" in entry else None
+    numbers = {item: _number(value, f"{key}.values.{item}", may_be_zero=not lower) for item, value in values.items()}
+    if not any(numbers.values()):
+        raise InputError(f"{key}.values are all 0; give at least one a number above 0")
+    return Given(numbers, lower_is_better=lower, checked=_flag(entry, "checked", f"{key}."))
 
 
 def _table(value: Any, key: str) -> dict[str, Any]:
@@ -155,7 +164,7 @@ def _flag(table: Mapping[str, Any], key: str, path: str) -> bool:
     return value
 
 
-def _number(value: Any, key: str, may_be_zero: bool = False) -> float:
+def _number(value: Any, key: str, may_be_zero: bool = True) -> float:
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if not is_number or not (_SMALLEST <= value <= _LARGEST or (may_be_zero and value == 0)):
         raise InputError(f"{key} must be a number {'of 0 or more' if may_be_zero else 'above 0'}, not {value!r:.40}")

@@ -13,6 +13,7 @@ from pcaudit.audit.synthesis import Case, tested_stack
 from pcaudit.core.committees import Committees
 from pcaudit.core.groups import MIN_EXPERTS
 from pcaudit.core.stacks import Array, by_size
+from pcaudit.core.synthesis import global_weights
 from pcaudit.detectors import classifier
 from pcaudit.detectors.cells import marked_cells
 from pcaudit.detectors.decision import Evidence, examine
@@ -50,6 +51,9 @@ class Tested(NamedTuple):
 
 def why_untestable(committees: Committees) -> str | None:
     sizes = {node: stack.shape[-1] for node, stack in committees.stacks.items() if stack.shape[-1] <= LARGEST_ATTACKED}
+    shares = global_weights(committees.tree, committees.local)
+    if sizes and not any(shares[node].any() for node in sizes):
+        return "every judged question weighs 0"
     direct = [n for node, n in sizes.items() if committees.tree.compares_alternatives(node)] or list(sizes.values())
     if not direct:
         return f"the decision test needs a judged question of up to {LARGEST_ATTACKED} items"

@@ -1,28 +1,30 @@
 """The result for each decision: who won, what that rests on, and whether there is evidence of a push."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pcaudit.audit import decision_test, influence
 from pcaudit.audit.decision_test import DecisionSuspect
-from pcaudit.audit.influence import LARGEST_ATTACKED, Exposure, Ranking, ranking_of
+from pcaudit.audit.given import Given, measure_misgivings, weight_misgivings
+from pcaudit.audit.influence import LARGEST_ATTACKED, Ranking, ranking_of
 from pcaudit.audit.leanings import leanings
+from pcaudit.audit.people import Doubt
 from pcaudit.audit.robust import robust
 from pcaudit.audit.sensitivity import Flips, flips, stability
-from pcaudit.audit.settings import NOT_ASSESSED, SUSPICIOUS, Settings
-from pcaudit.audit.synthesis import Case, batches, decision_case, experts_of, told_apart
+from pcaudit.audit.settings import SUSPICIOUS, Settings
+from pcaudit.audit.standing import Standing, Weights, standings
+from pcaudit.audit.synthesis import Case, batches, decision_case, experts_of, given_weights, told_apart
 from pcaudit.audit.tree import Hierarchy
 from pcaudit.core.committees import Committees
 from pcaudit.core.groups import MIN_EXPERTS
-from pcaudit.core.priorities import TIE
 from pcaudit.core.record import as_json, listed, name_key
 from pcaudit.core.stacks import Array
-from pcaudit.core.synthesis import global_weights, ranking
+from pcaudit.core.synthesis import global_weights, item_values, overall, winners
+from pcaudit.core.toml import toml_key
 
-Weights = dict[str, float]
 MOST_EXPERTS = 200  # that the test was calibrated for
 
 
@@ -33,6 +35,13 @@ class NodeResult(NamedTuple):
     global_weight: float | None
     weights: Weights | None
     experts: int  # 0 if the weights are given
+
+
+class GivenResult(NamedTuple):
+    question: str
+    values: Weights
+    lower_is_better: bool
+    weights: Weights
 
 
 class Sensitivity(NamedTuple):
@@ -50,31 +59,32 @@ class Curve(NamedTuple):
     ends: Array  # (2, alternatives): the totals when the criterion's weight is 0 and 1
 
 
-@dataclass(frozen=True)
-class Decision:
+@dataclass(frozen=True, kw_only=True)
+class Decision(Standing):
     hierarchy: Hierarchy
     experts: list[str]
     alternatives: tuple[str, ...]
     nodes: list[NodeResult]
-    case: Case | None = None  # as it was counted; None if there is no result
-    weights: Weights | None = None
-    winner: str | None = None  # None also for a tie
+    parts: dict[str, Weights] = field(default_factory=dict)  # what each of the goal's items adds to each total
     winner_as_given: str | None = None  # where a robust aggregation made it another
-    runner_up: str | None = None
-    margin: float | None = None
-    decisive: list[str] = field(default_factory=list)
     smallest_decisive: list[str] | None = None
     sensitivity: list[Sensitivity] = field(default_factory=list)
     curves: list[Curve] = field(default_factory=list)
     stability: Weights | None = None
-    exposure: Exposure | None = None
     leanings: dict[str, Weights] = field(default_factory=dict)
-    p_value: float | None = None
-    verdict: str = NOT_ASSESSED
-    reason: str | None = None
     suspect: DecisionSuspect | None = None
-    without_suspects: Ranking | None = None
     notes: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+
+    @property
+    def given(self) -> list[GivenResult]:
+        fixed = [(question, question.given) for question, *_ in self.hierarchy.nodes if question.given]
+        return [
+            GivenResult(
+                q.title, one.values, bool(one.lower_is_better), dict(zip(q.items, given_weights(one, q.items).tolist()))
+            )
+            for q, one in fixed
+        ]
 
     @property
     def supply(self) -> str | None:
@@ -95,12 +105,13 @@ class Decision:
         return bool(self.case and self.case.tree.criteria_only)
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: as_json(getattr(self, name)) for name in FIELDS}
+        return {name: as_json(getattr(self, name)) for name in FIELDS} | {"weights": self.weights or None}
 
 
 FIELDS = ("decision", "goal", "experts", "alternatives", "criteria_only", "weights", "winner", "runner_up", "margin",
           "nodes", "decisive", "smallest_decisive", "sensitivity", "stability", "exposure", "leanings", "p_value",
-          "verdict", "reason", "supply", "suspect", "without_suspects", "winner_as_given", "notes")  # fmt: skip
+          "verdict", "reason", "supply", "suspect", "without_suspects", "winner_as_given", "notes", "votes",
+          "winner_with_equal_votes", "given", "doubts")  # fmt: skip
 
 
 def audit_decisions(hierarchies: Sequence[Hierarchy], settings: Settings) -> list[Decision]:
@@ -152,9 +163,9 @@ class _Batch:
         self.tested = None if self.reason else decision_test.run_test(cases, plain, settings)
         counted = robust(plain, self.tested) if self.tested and settings.aggregate == "robust" else plain
         self.counted = counted
-        self.order = ranking(counted.weights)
+        self.standings = list(standings(cases, plain, counted, settings))
+        self.parts = item_values(counted.tree, counted.local)[0] * counted.local[0][..., None]
         self.shares = global_weights(counted.tree, counted.local)
-        self.decisive = influence.decisive(counted)
         self.smallest = influence.smallest_decisive(counted)
         self.exposure = influence.exposure(counted)
         self.flips: dict[int, Flips] = flips(counted)
@@ -162,58 +173,60 @@ class _Batch:
         self.leanings = leanings(plain)
 
     def decision(self, at: int, hierarchy: Hierarchy) -> Decision:
-        case, weights, (first, second) = self.cases[at], self.counted.weights[at], self.order[at, :2]
-        names, margin = case.alternatives, abs(float(weights[first] - weights[second]))
-        tied = margin < TIE
+        case, standing = self.cases[at], self.standings[at]
         p_value = float(self.tested.evidence.p_value[at]) if self.tested else None
         suspect, without = self._finding(at) if self.settings.verdict(p_value) == SUSPICIOUS else (None, None)
         sensitivity, curves = self._sensitivity(at, hierarchy)
-        level = [name for name, weight in zip(names, weights) if weights[first] - weight < TIE]
-        as_given = names[ranking(self.plain.weights[at])[0]]
-        leaning = zip(case.experts, self.leanings[at].round(3).tolist()) if len(case.experts) >= MIN_EXPERTS else ()
-        return Decision(
-            hierarchy=hierarchy,
-            experts=case.experts,
-            alternatives=names,
-            nodes=list(self._nodes(at, hierarchy)),
-            case=case if self.counted is self.plain else case.as_counted(self.counted, at),
-            weights=dict(zip(names, weights.tolist())),
-            winner=None if tied else names[first],
-            runner_up=None if tied else names[second],
-            margin=margin,
-            decisive=_named(case, self.decisive[at]),
-            smallest_decisive=_named(case, self.smallest[at]) or None,
-            sensitivity=sensitivity,
-            curves=curves,
-            stability=dict(zip(names, self.stability[at].round(4).tolist())),
-            exposure=self.exposure[at],
-            leanings={expert: dict(zip(names, own)) for expert, own in leaning},
+        as_given = case.alternative(int(winners(self.plain.weights[at])))
+        leanings = dict(zip(case.experts, map(case.by_name, self.leanings[at].round(3))))
+        parts = dict(zip(case.items[0], map(case.by_name, self.parts[at] / self.parts[at].sum())))
+        standing = replace(
+            standing,
+            exposure=None if standing.tied else self.exposure[at],
             p_value=p_value,
             verdict=self.settings.verdict(p_value),
-            reason=f"{listed(level, 6)} are tied" if tied else self.reason,
-            winner_as_given=None if as_given == names[first] else as_given,
-            suspect=suspect,
+            reason=f"{listed(standing.tied, 6)} are tied" if standing.tied else self.reason,
             without_suspects=without,
+        )
+        return Decision(
+            **vars(standing),
+            hierarchy=hierarchy,
+            experts=case.listed_experts,
+            alternatives=case.listed_alternatives,
+            nodes=list(self._nodes(at, hierarchy)),
+            parts={item: parts[item] for item in hierarchy.items[0]},
+            smallest_decisive=case.named(self.smallest[at]) or None,
+            sensitivity=sensitivity,
+            curves=curves,
+            stability=case.by_name(self.stability[at].round(4)),
+            leanings={name: leanings[name] for name in case.listed_experts} if len(leanings) >= MIN_EXPERTS else {},
+            winner_as_given=None if as_given == standing.winner else as_given,
+            suspect=suspect,
             notes=[*hierarchy.notes, *self._notes(at)],
+            doubts=list(self._doubts(at, hierarchy)),
         )
 
     def _nodes(self, at: int, hierarchy: Hierarchy) -> Iterator[NodeResult]:
-        local = [weights[at].tolist() for weights in self.counted.local]
-        for node, (_, parent, item) in enumerate(hierarchy.nodes):
-            weights = dict(zip(self.cases[at].items[node], local[node]))
-            own = 1.0 if parent is None else local[parent][item]
-            yield _node(hierarchy, node, own, float(self.shares[node][at]), weights)
+        case, items = self.cases[at], hierarchy.items
+        local = [dict(zip(case.items[node], self.counted.local[node][at].tolist())) for node in case.listed_nodes]
+        for place, (_, parent, item) in enumerate(hierarchy.nodes):
+            own = 1.0 if parent is None else local[parent][items[parent][item]]
+            weights = {name: local[place][name] for name in items[place]}
+            yield _node(hierarchy, place, own, float(self.shares[case.listed_nodes[place]][at]), weights)
 
     def _sensitivity(self, at: int, hierarchy: Hierarchy) -> tuple[list[Sensitivity], list[Curve]]:
-        case = self.cases[at]
-        criteria = [(node, item) for node in self.flips for item in range(len(case.items[node]))]
-        names = told_apart(criteria, [node.question for node in hierarchy.nodes], case.items)
-        found = []
-        for (node, item), name in zip(criteria, names):
+        case, found, curves = self.cases[at], [], []
+        weighing = [
+            (place, names) for place, names in enumerate(hierarchy.items) if case.listed_nodes[place] in self.flips
+        ]
+        criteria = [(place, name) for place, names in weighing for name in names]
+        for (place, name), title in zip(criteria, told_apart(criteria, [node.question for node in hierarchy.nodes])):
+            item = case.items[node := case.listed_nodes[place]].index(name)
             flips_at, to = self.flips[node].at.item(at, item), case.alternatives[self.flips[node].to[at, item]]
             flip = {"flips_at": None, "to": None} if np.isnan(flips_at) else {"flips_at": flips_at, "to": to}
-            found.append(Sensitivity(criterion=name, weight=self.counted.local[node].item(at, item), **flip))
-        return found, [Curve(node, item, self.flips[node].ends[at, item]) for node, item in criteria]
+            found.append(Sensitivity(criterion=title, weight=self.counted.local[node].item(at, item), **flip))
+            curves.append(Curve(node, item, self.flips[node].ends[at, item]))
+        return found, curves
 
     def _finding(self, at: int) -> tuple[DecisionSuspect, Ranking | None]:
         assert self.tested
@@ -222,13 +235,41 @@ class _Batch:
         if marked.all():
             return suspect, None
         weights = influence.without_marked(self.plain[at : at + 1], marked[None])[0]
-        return suspect, ranking_of(suspect.experts, case.alternatives, weights, self.tested.hypotheses.winner[at])
+        return suspect, ranking_of(suspect.experts, case, weights, self.plain.weights[at])
+
+    def _doubts(self, at: int, hierarchy: Hierarchy) -> Iterator[Doubt]:
+        """About the decision file's values. One stops `check` if the other reading changes the winner."""
+        case = self.cases[at]
+        for node, (question, parent, item) in zip(case.listed_nodes, hierarchy.nodes):
+            if not question.given or question.given.checked or question.name not in self.settings.decision_file.given:
+                continue
+            if case.tree.compares_alternatives(node) and not case.tree.criteria_only:
+                misgivings = measure_misgivings(question.title, question.given)
+            else:
+                above = None if parent is None else hierarchy.nodes[parent].question.given
+                misgivings = weight_misgivings(
+                    question.title, question.given, list(above.values.values())[item] if above else None
+                )
+            cure = f"Correct it, or write checked = true under [given.{toml_key(question.title)}]"
+            for text, meant, reading in misgivings:
+                if meant and (other := self._ranking_with(at, node, meant)).changed:
+                    outcome = f"{other.winner} wins" if other.winner else "it is a tie"
+                    yield Doubt(f"{text}. Written as {reading}, {outcome}. {cure}", stops=True)
+                else:
+                    yield Doubt(f"{text}. {cure}")
+
+    def _ranking_with(self, at: int, node: int, meant: Given) -> Ranking:
+        case, local = self.cases[at], [weights[at] for weights in self.counted.local]
+        local[node] = given_weights(meant, case.items[node])
+        return ranking_of([], case, overall(case.tree, local), self.counted.weights[at])
 
     def _notes(self, at: int) -> Iterator[str]:
         case = self.cases[at]
+        if idle := [sheet.group.question or "" for node, sheet in case.sheets.items() if not self.shares[node][at]]:
+            yield f"{listed(idle, 5)}: the answers count for nothing, as the weight is 0"
         asked = [{name_key(r.expert or "") for r in sheet.group.members} for sheet in case.sheets.values()]
         missing = set.union(*asked) - set.intersection(*asked)
-        if skipped := [name for name in case.experts if name_key(name) in missing]:
+        if skipped := [name for name in case.listed_experts if name_key(name) in missing]:
             yield f"not every question was answered by {listed(skipped, 5)}; each is weighed by those who answered it"
         if not self.tested:
             return
@@ -240,7 +281,3 @@ class _Batch:
             yield f"the test's false alarms were measured for up to {MOST_EXPERTS} experts"
         if self.settings.model.decisions is None:
             yield "this model has format 1 and no decision test, so the decision test comes from the shipped model"
-
-
-def _named(case: Case, marked: Array) -> list[str]:
-    return [expert for expert, is_marked in zip(case.experts, marked.tolist()) if is_marked]

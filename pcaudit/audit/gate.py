@@ -2,20 +2,21 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from pcaudit.audit.decisions import Decision
+from pcaudit.audit.grouping import Group, in_order
 from pcaudit.audit.matrices import Result
 from pcaudit.audit.panels import Panel
-from pcaudit.audit.policy import Policy
+from pcaudit.audit.policy import Policy, Waiver
 from pcaudit.audit.report import Report
 from pcaudit.audit.screening import Remark
 from pcaudit.audit.settings import INVALID, NOT_ASSESSED
 from pcaudit.core.inputs import Kind
-from pcaudit.core.record import name_key
+from pcaudit.core.record import Record, name_key
 from pcaudit.core.stacks import Array
 
 Subject = Decision | Panel | Result | Remark
@@ -26,13 +27,26 @@ MAIN_SHARE = 0.8  # of the level for the decisions; and of the panels' part for 
 def fingerprint(subject: Subject) -> str:
     """A hash of the names and judgments, in any order. Changing one answer voids a waiver."""
     if isinstance(subject, Decision):
-        judged = [_digest(group.alternatives, list(group.stack)) for group in subject.hierarchy.groups]
+        judged = map(_of_group, subject.hierarchy.groups)
         return _hash([sorted(judged), name_key(subject.winner or "")])
     if isinstance(subject, Remark):
         return _hash([subject.kind, sorted(_digest(r.alternatives, [r.matrix]) for r in subject.records)])
     if isinstance(subject, Panel):
-        return _digest(subject.group.alternatives, list(subject.group.stack))
+        return _of_group(subject.group)
     return _digest(subject.record.alternatives, [subject.record.matrix])
+
+
+def records_of(subject: Subject) -> list[Record]:
+    if isinstance(subject, Decision):
+        return [record for group in subject.hierarchy.groups for record in group.members]
+    if isinstance(subject, Panel):
+        return subject.group.members
+    return subject.records if isinstance(subject, Remark) else [subject.record]
+
+
+def _of_group(group: Group) -> str:
+    absent = [in_order(record.matrix, record.alternatives, group.alternatives) for record in group.absent]
+    return _digest(group.alternatives, [*group.stack, *absent])
 
 
 def _digest(names: Sequence[str], matrices: list[Array | None]) -> str:
@@ -56,7 +70,8 @@ class Ruling(NamedTuple):
     p_value: float | None  # of the whole run
     failures: list[Failure]
     errors: list[str]
-    waived: list[str]
+    waived: list[str]  # the fingerprints of the waivers that are in force, and match something
+    excused: list[tuple[Failure, Waiver]]  # what would fail without them
 
     @property
     def exit_code(self) -> int:
@@ -69,40 +84,83 @@ class Ruling(NamedTuple):
             "failures": [{"rule": rule, "fingerprint": fingerprint(subject)} for rule, subject in self.failures],
             "errors": self.errors,
             "waived": self.waived,
-            "policy": vars(self.policy),
+            "waived_findings": [
+                {"rule": rule, "fingerprint": fingerprint(subject), "reason": reason, "until": until and str(until)}
+                for (rule, subject), (reason, until) in self.excused
+            ],
+            "expired": [mark for mark, waiver in self.policy.waive.items() if waiver.expired],
+            "policy": self.policy.to_dict(),
         }
 
 
 def judge(report: Report, policy: Policy) -> Ruling:
-    waived: list[str] = []
+    in_force = {mark: waiver for mark, waiver in policy.waive.items() if not waiver.expired}
+    covers = _covers(report, in_force)
+    p_value, found = _failures(report, policy, without=set())
+    # What remains must also fail with the waived findings set aside, as they lend it their strength.
+    rest = {(rule, id(subject)) for rule, subject in _failures(report, policy, set(covers))[1]} if covers else None
+    return Ruling(
+        policy=policy,
+        p_value=p_value,
+        failures=[one for one in found if rest is None or (one.rule, id(one.subject)) in rest],
+        errors=_errors(report, policy),
+        waived=list(covers.values()),
+        excused=[(one, in_force[covers[id(one.subject)]]) for one in found if id(one.subject) in covers],
+    )
+
+
+def _covers(report: Report, waivers: Collection[str]) -> dict[int, str]:
+    """The fingerprint that waives each subject, by its id.
+
+    That of a matrix covers what screening finds in it, and that of a panel its repeated names.
+    """
+    if not waivers:
+        return {}
+    valid = [result for result in report.results if result.verdict != INVALID]
+    subjects: list[Subject] = [*valid, *report.panels, *report.decisions, *report.screening]
+    covers = {id(subject): mark for subject in subjects if (mark := fingerprint(subject)) in waivers}
+    for remark in report.screening:
+        owners: list[Panel | Result] = [report.results[place] for place in remark.flaw.places]
+        if remark.kind == "repeated":
+            owners = [panel for panel in report.panels if remark.flaw.places[0] in panel.group.places]
+        if owners and all(id(owner) in covers for owner in owners):
+            covers.setdefault(id(remark), covers[id(owners[0])])
+    return covers
+
+
+def _failures(report: Report, policy: Policy, without: set[int]) -> tuple[float | None, list[Failure]]:
+    """The run's p-value and what breaks the policy, with some subjects set aside by their ids."""
 
     def open_(subjects: Sequence[Some]) -> list[Some]:
-        marks = [fingerprint(subject) if policy.waive else "" for subject in subjects]
-        waived.extend(mark for mark in marks if mark in policy.waive)
-        return [subject for subject, mark in zip(subjects, marks) if mark not in policy.waive]
+        return [subject for subject in subjects if id(subject) not in without]
 
-    results, panels = open_([r for r in report.results if r.verdict != INVALID]), open_(report.panels)
-    decisions = open_(report.decisions)
-    tested = list(_adjusted(decisions, panels, results, report))
+    results = open_([result for result in report.results if result.verdict != INVALID and result.record.counts])
+    panels = open_(report.panels)
+    tested = list(_adjusted(open_(report.decisions), panels, results, report))
     failures = [Failure("evidence", subject) for subject, p_value in tested if p_value <= policy.level]
     if policy.fail_on_any:
         failures += [Failure("any", s) for s, p_value in tested if s.suspect and p_value > policy.level]
     failures += _breaches(results, panels, policy)
-    for remark in open_([r for r in report.screening if _broken_rule(r, policy) and not _is_waived(r, report, waived)]):
-        failures.append(Failure(_broken_rule(remark, policy), remark))
+    failures += [Failure(rule, remark) for remark in open_(report.screening) if (rule := _broken_rule(remark, policy))]
+    return min((p_value for _, p_value in tested), default=None), failures
 
+
+def _errors(report: Report, policy: Policy) -> list[str]:
     errors = report.errors + report.entries(Kind.UNREAD)
     errors += report.entries(Kind.DOUBT) if policy.fail_unassessed else []
-    errors += [r.reason or "" for r in report.results if r.verdict == INVALID]
+    errors += [result.reason or "" for result in report.results if result.verdict == INVALID]
     errors += _without_result(report, policy)
+    errors += [doubt.text for doubt in report.doubts if doubt.stops]
     if not errors and not any(result.weights for result in report.results):
-        errors = ["no matrix in the input gives a ranking, so there is nothing to check; add the judgments"]
-    return Ruling(policy, min((p_value for _, p_value in tested), default=None), failures, errors, waived)
+        return ["no matrix in the input gives a ranking, so there is nothing to check; add the judgments"]
+    return errors
 
 
 def _without_result(report: Report, policy: Policy) -> list[str]:
     """A decision file that leaves its decision without a result must not quietly switch the decision test off."""
     file, gaps = report.settings.decision_file, [one for one in report.decisions if not one.weights]
+    if file.given and not report.decisions and report.groups:
+        return [f"decision file {file.name}: no question of the answers is among its weights; name them alike"]
     if (file.given or file.questions) and (policy.fail_unassessed or len(gaps) == len(report.decisions)):
         return [f"decision file {file.name}: there is no overall result, as {one.reason}; complete it" for one in gaps]
     return []
@@ -163,12 +221,3 @@ def _broken_rule(remark: Remark, policy: Policy) -> str:
     if remark.decides and remark.kind in ("off-scale", *policy.fail_if_decisive):
         return remark.kind
     return "duplicates" if remark.kind == "repeated" and policy.fail_on_duplicates else ""
-
-
-def _is_waived(remark: Remark, report: Report, waived: list[str]) -> bool:
-    """The waiver of a matrix covers what screening finds in it, and that of a panel its repeated names."""
-    if not waived:
-        return False
-    if remark.kind == "repeated":
-        return any(remark.flaw.places[0] in p.group.places and fingerprint(p) in waived for p in report.panels)
-    return all(fingerprint(report.results[place]) in waived for place in remark.flaw.places)

@@ -10,7 +10,7 @@ import numpy as np
 
 from pcaudit.core.completion import reachable
 from pcaudit.core.groups import MIN_EXPERTS
-from pcaudit.core.record import SLIP, Record, listed, name_key
+from pcaudit.core.record import SLIP, Record, listed, name_key, name_order
 from pcaudit.core.stacks import Array
 
 Variants = dict[frozenset[str], list[int]]  # the places of one question's records, by their alternatives
@@ -32,24 +32,29 @@ class Group(NamedTuple):
     is_panel: bool
     notes: list[str]
     incomplete: bool  # another spelling left some experts out
+    absent: list[Record]  # they answered, and have a vote of 0
 
 
 def find_groups(records: Sequence[Record]) -> list[Group]:
     questions: dict[tuple[str | None, str], Variants] = defaultdict(lambda: defaultdict(list))
     named = {name_key(record.question) for record in records if record.question}
+    absent = defaultdict(list)
     for place, record in enumerate(records):
         # Bare matrices need have nothing to do with each other, unless questions are named after their items.
         if record.expert or record.question or (named and record.name_set & named):
             names = record.name_set if record.ranked is not None else frozenset()
-            questions[record.decision, name_key(record.question or "")][names].append(place)
+            if record.counts:
+                questions[record.decision, name_key(record.question or "")][names].append(place)
+            else:
+                absent[record.decision, name_key(record.question or ""), names].append(record)
     strays: dict[tuple[str | None, frozenset[str]], list[Record]] = defaultdict(list)
     for (decision, _), variants in questions.items():
         for names, places in variants.items():
             if not _is_panel([records[place] for place in places]):
                 strays[decision, names] += [records[place] for place in places if records[place].expert]
     groups = [
-        _group(records, places, variants, strays[decision, names][:200])
-        for (decision, _), variants in questions.items()
+        _group(records, places, variants, strays[decision, names][:200], absent[decision, question, names])
+        for (decision, question), variants in questions.items()
         for names, places in variants.items()
         if names
     ]
@@ -60,7 +65,9 @@ def _is_panel(members: list[Record]) -> bool:
     return len({record.who for record in members if record.expert or record.question}) >= MIN_EXPERTS
 
 
-def _group(records: Sequence[Record], places: list[int], variants: Variants, strays: list[Record]) -> Group:
+def _group(
+    records: Sequence[Record], places: list[int], variants: Variants, strays: list[Record], absent: list[Record]
+) -> Group:
     """`variants` answer the same question; `strays` have the same alternatives, and are in no panel."""
     members = [records[place] for place in places]
     names, answers, is_panel = members[0].alternatives, Counter(r.who for r in members), _is_panel(members)
@@ -80,10 +87,11 @@ def _group(records: Sequence[Record], places: list[int], variants: Variants, str
         experts=[record.who if answers[record.who] == 1 else f"{record.who} ({record.id})" for record in members],
         stack=stack,
         own_answers=own,
-        votes=votes if votes.any() else votes + 1,
+        votes=votes,
         is_panel=is_panel,
         notes=[*_notes(members, answers, unusable), *mismatches],
         incomplete=bool(mismatches),
+        absent=absent,
     )
 
 
@@ -94,6 +102,14 @@ def in_order(matrix: Array | None, names: Sequence[str], wanted: Sequence[str]) 
         return matrix
     order = places_of(wanted, names)
     return matrix[..., order, :][..., order]
+
+
+def in_name_order(record: Record) -> Record:
+    """For a search whose ties would otherwise go to whichever item the file lists first."""
+    names = name_order(record.alternatives)
+    if names == record.alternatives or record.matrix is None:
+        return record
+    return record._replace(alternatives=names, matrix=in_order(record.matrix, record.alternatives, names))
 
 
 def places_of(wanted: Sequence[str], names: Sequence[str]) -> list[int]:

@@ -10,11 +10,11 @@ import numpy as np
 
 from pcaudit.attacks import decision, panel
 from pcaudit.attacks.search import Attacker, alpha_grid
+from pcaudit.audit.synthesis import Case
 from pcaudit.core.committees import Committees, in_turn
-from pcaudit.core.priorities import TIE
 from pcaudit.core.scales import infer
 from pcaudit.core.stacks import Array, slices
-from pcaudit.core.synthesis import is_beaten, overall, ranking
+from pcaudit.core.synthesis import NOBODY, is_alone_ahead, overall, ranking, winners
 from pcaudit.detectors.classifier import ATTACKS
 
 Exposure = dict[str, dict[str, int] | None]  # for each attack, the experts and edits; None if it did not succeed
@@ -30,14 +30,18 @@ class Ranking(NamedTuple):
 
     experts: list[str]
     weights: dict[str, float]
-    winner: str
+    winner: str | None  # None for a tie
     changed: bool
 
 
-def ranking_of(experts: list[str], names: tuple[str, ...], weights: Array, winner: int) -> Ranking:
-    """`winner` is the one before."""
-    changed = bool(weights[winner] * (1 + TIE) < weights.max())
-    return Ranking(experts, dict(zip(names, weights.tolist())), names[weights.argmax() if changed else winner], changed)
+def ranking_of(experts: list[str], case: Case, weights: Array, before: Array) -> Ranking:
+    now, was = winners(np.array([weights, before])).tolist()
+    return Ranking(experts, case.by_name(weights), case.alternative(now), changed=now != was)
+
+
+def _is_overturned(weights: Array, winner: Array) -> Array:
+    """(decisions, trials): whether there was a winner, and it is no longer alone ahead."""
+    return np.asarray(~is_alone_ahead(weights, winner) & (winner != NOBODY)[:, None])
 
 
 def _without(committees: Committees, summed: Callable[[Array], Array]) -> Array:
@@ -59,17 +63,17 @@ def without_marked(committees: Committees, marked: Array) -> Array:
 
 def decisive(committees: Committees) -> Array:
     """(decisions, experts): whether the winner loses its lead when that one expert is left out."""
-    return is_beaten(without_each(committees), ranking(committees.weights)[:, 0])
+    return _is_overturned(without_each(committees), winners(committees.weights)) & (committees.experts > 1)
 
 
 def smallest_decisive(committees: Committees) -> Array:
     """(decisions, experts): the smallest set found whose absence changes the winner; nobody if none was."""
     each, experts, order = np.arange(committees.count), committees.experts, ranking(committees.weights)
-    winner, singly = order[:, 0], without_each(committees)
+    winner, singly = winners(committees.weights), without_each(committees)
     sizes, found = np.full(committees.count, experts), np.zeros((committees.count, experts), bool)
     for rival in order[:, 1 : 1 + _RIVALS].T:  # leave out the winner's strongest supporters against it, one by one
         turn = np.argsort(singly[each, :, winner] - singly[each, :, rival], axis=1, kind="stable")
-        beaten = is_beaten(_without(committees, partial(in_turn, turn=turn)), winner)
+        beaten = _is_overturned(_without(committees, partial(in_turn, turn=turn)), winner)
         size = np.where(np.any(beaten, axis=1), beaten.argmax(axis=1) + 1, experts)
         found[size < sizes] = (turn.argsort(axis=1) < size[:, None])[size < sizes]
         sizes = np.minimum(size, sizes)
@@ -84,7 +88,7 @@ def _smallest_of_all_sets(committees: Committees, winner: Array) -> Array:
     open_, cells = np.arange(committees.count), sum(terms[:, 0].size for terms in committees.terms.values())
     for part in slices(len(every), _MOST_CELLS // max(cells, 1)):
         sets = every[part]
-        beaten = is_beaten(_without(committees, partial(_sums_over, sets)), winner[open_])
+        beaten = _is_overturned(_without(committees, partial(_sums_over, sets)), winner[open_])
         settled = np.any(beaten, axis=1)
         found[open_[settled]] = sets[beaten[settled].argmax(axis=1)] > 0
         if settled.all():

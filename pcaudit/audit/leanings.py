@@ -3,6 +3,7 @@
 import numpy as np
 
 from pcaudit.core.committees import Committees
+from pcaudit.core.priorities import TIE
 from pcaudit.core.stacks import Array
 from pcaudit.core.synthesis import global_weights, item_values
 from pcaudit.detectors.traces import of_others
@@ -25,7 +26,9 @@ def leanings(committees: Committees) -> Array:
         elif direct:
             reach = values[node] * shares[node][:, None, None]
         else:
-            reach = values[node] * (local[node] * shares[node][:, None])[..., None] / committees.weights[:, None]
+            reach = (
+                values[node] * (local[node] * shares[node][:, None])[..., None] / (committees.weights[:, None] + TIE)
+            )
         views += np.array([logs, of_others(present)(logs)]) * present[..., None] @ reach
     own, others = views - views.mean(axis=3, keepdims=True)
     apart = own * _narrowing(own) - others

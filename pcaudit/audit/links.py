@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from pcaudit.audit.given import Given
 from pcaudit.audit.grouping import Group
 from pcaudit.core.record import listed, name_key
 
@@ -18,7 +19,7 @@ class Question:
     name: str | None
     items: tuple[str, ...]
     group: Group | None = None
-    given: tuple[float, ...] | None = None
+    given: Given | None = None
     notes: list[str] = field(default_factory=list)
     below: dict[int, list["Question"]] = field(default_factory=dict)  # by item; more than one is ambiguous
 
@@ -43,9 +44,9 @@ def overlap(first: frozenset[str], second: frozenset[str]) -> bool:
     return first == second or (shared > 1 and 2 * shared >= min(len(first), len(second)))
 
 
-def linked_questions(groups: Sequence[Group], given: Mapping[str, Mapping[str, float]]) -> list[Question]:
+def linked_questions(groups: Sequence[Group], given: Mapping[str, Given]) -> list[Question]:
     """The questions of one decision key, each with those below its items."""
-    fixed = [Question(name, tuple(values), given=tuple(values.values())) for name, values in given.items()]
+    fixed = [Question(name, tuple(one.values), given=one) for name, one in given.items()]
     questions = [*fixed, *_judged(groups, {question.path: question for question in fixed})]
     expanding: dict[str, list[tuple[tuple[str, ...], Question]]] = defaultdict(list)
     for question in questions:

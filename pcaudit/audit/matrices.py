@@ -19,6 +19,7 @@ from pcaudit.detectors.evidence import Evidence, examine
 from pcaudit.detectors.strata import most_blanks
 from pcaudit.detectors.view import batch_size, measure
 
+NO_VOTE = "with a vote of 0, these answers count for nothing"
 _EVIDENCE = ("verdict", "reason", "p_value", "suspect", "row_ratio", "classifier")
 
 
@@ -92,6 +93,7 @@ class Result(NamedTuple):
             "suspect": self.suspect and self.suspect._asdict() | {"cells": [list(c) for c in self.suspect.cells]},
             "detectors": detectors,
             "notes": [*record.notes, self.reason] if self.reason else list(record.notes),
+            "vote": record.weight,
         }
 
 
@@ -112,6 +114,10 @@ def audit_matrices(records: Sequence[Record], settings: Settings, jobs: int = 1)
     places = [at for at, record in enumerate(records) if record.assumed and record.ranked is not None]
     for at, own in zip(places, _audit([_own_answers(records[at]) for at in places], settings, jobs)):
         results[at] = results[at]._replace(**{name: getattr(own, name) for name in _EVIDENCE})
+    for at in (at for at, record in enumerate(records) if record.weight == 0 and not record.error):
+        results[at] = results[at]._replace(
+            verdict=NOT_ASSESSED, reason=NO_VOTE, p_value=None, suspect=None, row_ratio=None, classifier=None
+        )
     return results
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,16 +10,15 @@ import numpy as np
 from pcaudit.audit import influence
 from pcaudit.audit.duplicates import Copies, find_copies
 from pcaudit.audit.grouping import Group, places_of
-from pcaudit.audit.influence import Exposure, Ranking, ranking_of
+from pcaudit.audit.influence import Ranking, ranking_of
 from pcaudit.audit.matrices import Result, cells_of, without_cells
 from pcaudit.audit.settings import SUSPICIOUS, Settings
+from pcaudit.audit.standing import Standing, standings
 from pcaudit.audit.synthesis import Case, batches, question_case, tested_stack
 from pcaudit.core.committees import Committees
 from pcaudit.core.groups import MIN_EXPERTS, consensus
-from pcaudit.core.priorities import TIE
-from pcaudit.core.record import as_json
+from pcaudit.core.record import as_json, listed
 from pcaudit.core.stacks import Array
-from pcaudit.core.synthesis import ranking
 from pcaudit.detectors.cells import marked_cells
 from pcaudit.detectors.classifier import ATTACKS
 from pcaudit.detectors.evidence import PanelEvidence, examine_panels
@@ -35,23 +35,12 @@ class PanelSuspect(NamedTuple):
     cells: dict[str, list[list[str]]]  # for each of those experts
 
 
-@dataclass(frozen=True)
-class Panel:
+@dataclass(frozen=True, kw_only=True)
+class Panel(Standing):
     group: Group
-    case: Case  # with the votes as they were counted
-    weights: dict[str, float]
-    winner: str
-    runner_up: str
-    margin: float
     consensus: float
-    expert_weights: Array
-    decisive: list[str]
-    exposure: Exposure | None
-    p_value: float | None
-    verdict: str
-    reason: str | None
+    expert_weights: Array  # in the group's order
     suspect: PanelSuspect | None
-    without_suspects: Ranking | None
     estimate: Ranking | None
     duplicates: list[list[str]] = field(default_factory=list)
     duplicate_evidence: list[Copies] = field(default_factory=list)
@@ -62,12 +51,8 @@ class Panel:
         return any(ranking and ranking.changed for ranking in (self.without_suspects, self.estimate))
 
     @property
-    def tied(self) -> bool:
-        return self.margin < TIE
-
-    @property
     def notes(self) -> list[str]:
-        tie = [f"{self.winner} and {self.runner_up} are tied"] if self.tied else []
+        tie = [f"{listed(self.tied, 6)} are tied"] if self.tied else []
         return [*self.group.notes, *tie, *filter(None, [self.reason])]
 
     def to_dict(self) -> dict[str, Any]:
@@ -77,7 +62,7 @@ class Panel:
 _OF_GROUP = ("question", "experts", "alternatives", "decision")
 FIELDS = ("question", "experts", "alternatives", "weights", "winner", "runner_up", "margin", "consensus", "decisive",
           "exposure", "p_value", "verdict", "reason", "suspect", "without_suspects", "estimate", "duplicates",
-          "duplicate_evidence", "notes", "decision")  # fmt: skip
+          "duplicate_evidence", "notes", "decision", "votes", "winner_with_equal_votes")  # fmt: skip
 
 
 def audit_panels(groups: Sequence[Group], results: Sequence[Result], settings: Settings) -> list[Panel]:
@@ -106,16 +91,13 @@ def _audit(cases: list[Case], plain: Committees, results: Sequence[Result], sett
     tested = Panels(tested_stack(cases, 0, settings), settings.method, settings.model.classifier)
     found = examine_panels(tested, settings.model)
     counted = plain.with_voices(robust_voices(tested, found.p_value)) if settings.aggregate == "robust" else plain
-    weights, order, agreement = counted.weights, ranking(counted.weights), consensus(plain.own_weights[0])
-    decisive = influence.decisive(counted)
+    agreement = consensus(plain.own_weights[0])
     exposure = influence.panel_exposure(plain) if tested.n <= sizes[-1] else [None] * tested.count
-
-    groups = [case.sheets[0].group for case in cases]
-    suspects, marked, marks = _suspects(groups, tested, found, results, settings)
+    suspects, marked, marks = _suspects(cases, tested, found, results, settings)
     without = influence.without_marked(counted, marked)
     estimate = _with_cells_replaced(plain, counted, marked, marks)
-    for at, group in enumerate(groups):
-        names, (first, second), left_out = group.alternatives, order[at, :2], _named(group, marked[at])
+    for at, (case, standing) in enumerate(zip(cases, standings(cases, plain, counted, settings))):
+        (group, seats, *_), left_out, before = case.sheets[0], case.named(marked[at]), counted.weights[at]
         p_value = None if np.isnan(found.p_value[at]) else float(found.p_value[at])
         reason = None
         if tested.n not in sizes:
@@ -123,40 +105,34 @@ def _audit(cases: list[Case], plain: Committees, results: Sequence[Result], sett
         elif p_value is None:
             reason = f"fewer than {MIN_EXPERTS} experts gave distinct answers that can be assessed"
         some_remain = 0 < len(left_out) < len(group.experts)
-        yield Panel(
-            group=group,
-            case=cases[at] if counted is plain else cases[at].as_counted(counted, at),
-            weights=dict(zip(names, weights[at].tolist())),
-            winner=names[first],
-            runner_up=names[second],
-            margin=abs(float(weights[at, first] - weights[at, second])),
-            consensus=float(agreement[at]),
-            expert_weights=plain.own_weights[0][at],
-            decisive=_named(group, decisive[at]),
-            exposure=exposure[at],
+        standing = replace(
+            standing,
+            exposure=None if standing.tied else exposure[at],
             p_value=p_value,
             verdict=settings.verdict(p_value),
             reason=reason,
+            without_suspects=ranking_of(left_out, case, without[at], before) if some_remain else None,
+        )
+        yield Panel(
+            **vars(standing),
+            group=group,
+            consensus=float(agreement[at]),
+            expert_weights=plain.own_weights[0][at][np.ix_(seats, places_of(group.alternatives, case.alternatives))],
             suspect=suspects.get(at),
-            without_suspects=ranking_of(left_out, names, without[at], first) if some_remain else None,
-            estimate=ranking_of(left_out, names, estimate[at], first) if some_remain else None,
+            estimate=ranking_of(left_out, case, estimate[at], before) if some_remain else None,
         )
 
 
-def _named(group: Group, marked: Array) -> list[str]:
-    return [expert for expert, is_marked in zip(group.experts, marked.tolist()) if is_marked]
-
-
 def _suspects(
-    groups: list[Group], tested: Panels, found: PanelEvidence, results: Sequence[Result], settings: Settings
+    cases: list[Case], tested: Panels, found: PanelEvidence, results: Sequence[Result], settings: Settings
 ) -> tuple[dict[int, PanelSuspect], Array, Array]:
     """The findings; the suspect experts of each panel; and their suspect cells in the promoted row.
 
     The suspects are those whom the panel test names or, failing that, those who are flagged on their own.
     """
     suspects, marked, marks = {}, np.zeros(tested.stack.shape[:2], bool), np.zeros(tested.stack.shape, bool)
-    for at, group in enumerate(groups):
-        names = group.alternatives
+    for at, case in enumerate(cases):
+        names, (group, seats, *_) = case.alternatives, case.sheets[0]
         if settings.verdict(found.p_value[at]) == SUSPICIOUS:
             p, q, marked[at] = found.promoted[at], found.over[at], found.experts[at]
             attack = tested.ratios[:, at, marked[at], p, q].argmax(axis=0)
@@ -164,17 +140,19 @@ def _suspects(
             cells = marked_cells(tested.stack[at, marked[at]], tested.method, *pair, attack, settings.model.cell_marker)
             cells &= (tested.weights[at, marked[at], p] > tested.weights[at, marked[at], q])[:, None, None]
             marks[at, marked[at], p] = cells[:, p]
-            experts = _named(group, marked[at])
+            experts = case.named(marked[at])
             pairs = ([[names[row], names[column]] for row, column in cells_of(own, p)] for own in cells)
             suspects[at] = PanelSuspect(
                 promoted=names[p],
                 over=names[q],
                 experts=experts,
                 attack=ATTACKS[found.attack[at]],
-                cells=dict(zip(experts, pairs)),
+                cells=dict(
+                    sorted(zip(compress(case.experts, marked[at]), pairs), key=lambda own: experts.index(own[0]))
+                ),
             )
             continue
-        for seat, place in enumerate(group.places):
+        for seat, place in zip(seats, group.places):
             if suspect := results[place].suspect:
                 p, *columns = places_of(
                     [suspect.promoted, *(b for a, b in suspect.cells if a == suspect.promoted)], names

@@ -78,8 +78,8 @@ def _rehearsal(hierarchy: Hierarchy, settings: Settings, attacker: Attacker, aim
     return Rehearsal(
         hierarchy=hierarchy,
         promoted=case.alternatives[p],
-        before=dict(zip(case.alternatives, before.weights[0].tolist())),
-        after=dict(zip(case.alternatives, after.weights[0].tolist())),
+        before=case.by_name(before.weights[0]),
+        after=case.by_name(after.weights[0]),
         success=bool(is_alone_ahead(after.weights[:, None], pair[0]).item()),
-        changed=changed,
+        changed=dict(sorted(changed.items())),
     )

@@ -12,9 +12,11 @@ import numpy as np
 
 from pcaudit.audit import decisions, panels, screening
 from pcaudit.audit.decisions import Decision, audit_decisions
+from pcaudit.audit.given import given_by
 from pcaudit.audit.grouping import Group, find_groups
 from pcaudit.audit.matrices import Result
 from pcaudit.audit.panels import Panel, audit_panels
+from pcaudit.audit.people import Doubt
 from pcaudit.audit.rules import RULES, Flaw
 from pcaudit.audit.screening import Audited, Remark, screen
 from pcaudit.audit.settings import INVALID, NO_EVIDENCE, NOT_ASSESSED, SUSPICIOUS, Settings
@@ -24,6 +26,7 @@ from pcaudit.core.errors import require_choice
 from pcaudit.core.indices import random_index
 from pcaudit.core.inputs import Input, Kind
 from pcaudit.core.parallel import no_collection
+from pcaudit.core.record import Record
 from pcaudit.core.stacks import Array
 from pcaudit.core.version import __version__
 
@@ -33,11 +36,6 @@ _COLUMNS = {"panels": panels.FIELDS, "decisions": decisions.FIELDS, "screening":
 
 def _firsts(rows: Sequence[tuple[float, ...] | None]) -> Array:
     return np.array([row[0] if row else np.nan for row in rows])
-
-
-def given_by(inputs: Sequence[Input]) -> dict[str, dict[str, float]]:
-    """The weights that the inputs fix."""
-    return {question: values for source in inputs for question, values in source.given.items()}
 
 
 def described(
@@ -60,14 +58,24 @@ class Report:
     results: Sequence[Result]
     inputs: Sequence[Input]
     settings: Settings
+    people: Sequence[Doubt] = ()  # about who answered
+
+    @cached_property
+    def records(self) -> list[Record]:
+        return [result.record for result in self.results]
+
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        """About the whole set-up. Decisions that share a file share its doubts."""
+        return list(dict.fromkeys([*self.people, *(doubt for one in self.decisions for doubt in one.doubts)]))
 
     @cached_property
     def groups(self) -> list[Group]:
-        return find_groups([result.record for result in self.results])
+        return find_groups(self.records)
 
     @cached_property
     def hierarchies(self) -> list[Hierarchy]:
-        return find_hierarchies(self.groups, given_by(self.inputs), self.settings.decision_file)
+        return find_hierarchies(self.groups, given_by(self.inputs), self.settings.decision_file, self.records)
 
     @cached_property
     def decisions(self) -> list[Decision]:
@@ -116,6 +124,7 @@ class Report:
             "decisions": len(self.decisions),
             "suspicious_decisions": sum(decision.verdict == SUSPICIOUS for decision in self.decisions),
             "screening": dict(Counter(remark.kind for remark in self.screening)),
+            "doubts": [doubt._asdict() for doubt in self.doubts],
         }
 
     @cached_property

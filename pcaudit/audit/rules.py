@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pcaudit.audit.grouping import in_name_order, in_order
 from pcaudit.core import indices
 from pcaudit.core.completion import complete, reachable
 from pcaudit.core.priorities import geometric, principal
@@ -70,6 +71,8 @@ def off_scale(stack: Array, records: Sequence[Record]) -> Iterator[Flaw]:
 
 def cycle(stack: Array, records: Sequence[Record]) -> Iterator[Flaw]:
     """The cycle whose weakest link is strongest. It is mended by giving its worst answer the implied value."""
+    ordered = list(map(in_name_order, records))  # in a cycle of three, every answer fits equally badly
+    stack = np.array([record.matrix for record in ordered])
     n, prefers = stack.shape[-1], (stack > 1 + 1e-9).astype(np.float32)
     counts = np.einsum("bij,bji->b", prefers @ prefers, prefers).astype(int) // 3
     for part in slices(len(some := np.flatnonzero(counts)), 1_000_000 // n**3):
@@ -82,7 +85,8 @@ def cycle(stack: Array, records: Sequence[Record]) -> Iterator[Flaw]:
         mended[each, row, column] /= off[each, worst]
         mended[each, column, row] *= off[each, worst]
         for at, loop, matrix in zip(some[part].tolist(), rows.tolist(), mended):
-            a, b, c = (records[at].alternatives[item] for item in loop)
+            a, b, c = (ordered[at].alternatives[item] for item in loop)
+            matrix = in_order(matrix, ordered[at].alternatives, records[at].alternatives)
             more = f", the strongest of {counts[at]} cycles" if counts[at] > 1 else ""
             yield Flaw("cycle", (at,), [(a, b), (b, c), (c, a)], f"{a} over {b} over {c} over {a}{more}", matrix)
 
@@ -165,7 +169,7 @@ RULES = {
 def matrix_flaws(records: Sequence[Record]) -> list[Flaw]:
     """Their places are in `records`."""
     found = []
-    for places, stack in by_size(record.ranked for record in records):
+    for places, stack in by_size(record.ranked if record.counts else None for record in records):
         some = [records[place] for place in places]
         for rule in RULES.values():
             found += [flaw._replace(places=(places[flaw.places[0]],)) for flaw in rule.find(stack, some)]

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pcaudit.audit.anonymous import Codes
+from pcaudit.audit.given import given_by
 from pcaudit.audit.matrices import audit_matrices
-from pcaudit.audit.report import Report, given_by
+from pcaudit.audit.people import people_doubts, require_votes
+from pcaudit.audit.report import Report
 from pcaudit.audit.settings import Settings
 from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record
@@ -16,12 +18,15 @@ def audit(
 ) -> Report:
     """With `codes`, the report is anonymous."""
     file, given = settings.decision_file, given_by(inputs)
-    records = file.applied(records, given)
+    require_votes(records, file)
+    records = named = file.applied(records, given)
     if codes:
         records, inputs = codes.records(records, given | file.given), codes.inputs(inputs)
-        hidden = replace(file, name=file.name and "FILE", sha256=None, given=codes.given(file.given))
-        settings = replace(settings, decision_file=hidden)
-    report = Report(audit_matrices(records, settings, jobs), inputs, settings)
+        settings = replace(settings, decision_file=codes.decision_file(file))
+        doubts = [doubt._replace(text=codes.scrub(doubt.text)) for doubt in people_doubts(named, file, codes.expert)]
+    else:
+        doubts = people_doubts(named, file)
+    report = Report(audit_matrices(records, settings, jobs), inputs, settings, doubts)
     if file.name:
         _ = report.hierarchies  # so that a mistake in the file is refused now, not when a report is half written
     return report

@@ -8,6 +8,7 @@ import numpy as np
 
 from pcaudit.audit.grouping import in_order
 from pcaudit.audit.screening import Remark
+from pcaudit.audit.sensitivity import WEIGHTLESS
 from pcaudit.audit.settings import Settings
 from pcaudit.audit.synthesis import Case, batches
 from pcaudit.core.errors import InputError
@@ -40,7 +41,7 @@ def scenario(
     present = np.array([[expert not in without for expert in case.experts]])
     local = list(replace(committees, stacks=stacks).with_voices(present).local)
     if moved:
-        siblings = np.where(np.arange(local[moved.node].shape[1]) == moved.item, 0, local[moved.node])
+        siblings = np.where(np.arange(local[moved.node].shape[1]) == moved.item, 0, local[moved.node] + WEIGHTLESS)
         local[moved.node] = siblings / siblings.sum() * (1 - moved.weight)
         local[moved.node][0, moved.item] = moved.weight
     return np.asarray(overall(case.tree, local)[0])

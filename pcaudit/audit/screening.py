@@ -82,7 +82,7 @@ def screen(audited: Audited, settings: Settings) -> list[Remark]:
 
     decisions = [decision.case for decision in audited.decisions if decision.case]
     in_decisions = {id(sheet.group) for case in decisions for sheet in case.sheets.values()}
-    cases = decisions + [panel.case for panel in audited.panels if id(panel.group) not in in_decisions]
+    cases = decisions + [panel.case for panel in audited.panels if panel.case and id(panel.group) not in in_decisions]
     found = outcomes([_changes(flaw) for flaw in flaws], cases, records, settings)
     remarks = [Remark(flaw, [records[place] for place in flaw.places], after) for flaw, after in zip(flaws, found)]
 

@@ -12,6 +12,7 @@ from pcaudit.core.stacks import Array, slices, upper
 from pcaudit.core.synthesis import global_weights, item_values, overall, ranking, totals
 
 DRAWS = 400
+WEIGHTLESS = 1e-30  # added to weights that are rescaled, so that siblings who all weigh 0 share alike
 _CONTINUOUS_STEP = np.log(1.1)  # a scale without grades moves by a tenth
 _LEVEL = 1e-5  # totals closer than this share the win
 
@@ -32,7 +33,8 @@ def flips(committees: Committees) -> dict[int, Flips]:
     for node, (values, share) in enumerate(zip(item_values(tree, local), global_weights(tree, local))):
         if len(tree.nodes[node]) < 2 or (tree.compares_alternatives(node) and not tree.criteria_only):
             continue
-        weights, siblings = local[node][:, :, None], local[node][:, None] * (1 - np.eye(len(tree.nodes[node])))
+        weights, others = local[node][:, :, None], 1 - np.eye(len(tree.nodes[node]))
+        siblings = (local[node][:, None] + WEIGHTLESS) * others
         slope = share[:, None, None] * (values - siblings / siblings.sum(axis=2, keepdims=True) @ values)
         gap, closing = total[each, :, winner][..., None] - total, slope - slope[each, :, winner][..., None]
         move = np.divide(gap, closing, out=np.full(slope.shape, np.inf), where=np.abs(closing) > 1e-14)
@@ -62,9 +64,7 @@ def _shaken(committees: Committees, node: int) -> Array:
     logs, votes = upper(committees.logs[node]), committees.votes[node]
     count, experts, cells = logs.shape
     n = committees.stacks[node].shape[-1]
-    # Experts are taken in the order of their answers, so that the order of rows in a file does not matter.
-    order = np.arange(count)[:, None], (logs @ np.sqrt(np.arange(2, cells + 2)) + votes).round(9).argsort(axis=1)
-    logs, votes, steps = logs[order], votes[order], _steps(committees.stacks[node], votes)[order]
+    steps = _steps(committees.stacks[node], votes)
     moves = _moves(node, DRAWS // 2 * experts * cells).reshape(-1, experts, cells)
     moves = np.concatenate([moves, -moves])
     parts, shares = [], (votes / votes.sum(axis=1, keepdims=True))[:, :, None]

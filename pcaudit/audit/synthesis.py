@@ -2,18 +2,20 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
+from pcaudit.audit.given import Given
 from pcaudit.audit.grouping import Group, in_order, places_of
 from pcaudit.audit.links import SEPARATOR, Question
 from pcaudit.audit.settings import Settings
 from pcaudit.audit.tree import Hierarchy
 from pcaudit.core.committees import Committees
-from pcaudit.core.record import name_key
+from pcaudit.core.record import name_key, name_order
 from pcaudit.core.stacks import Array, chunks
-from pcaudit.core.synthesis import Tree, lone_tree
+from pcaudit.core.synthesis import NOBODY, Tree, lone_tree
 
 UNNAMED = "(unnamed)"
 _BATCH_CELLS = 200_000
@@ -30,7 +32,11 @@ class Sheet(NamedTuple):
 
 
 class Case(NamedTuple):
-    """Whatever has a winner: a decision, or one question."""
+    """Whatever has a winner: a decision, or one question.
+
+    Nodes and items are in the order of their names, and experts in that of their answers. So no tie and no seeded
+    draw depends on the order of a file. Results are given back in the order that was listed.
+    """
 
     tree: Tree
     experts: list[str]
@@ -38,6 +44,22 @@ class Case(NamedTuple):
     items: list[tuple[str, ...]]  # of each node
     sheets: dict[int, Sheet]
     given: dict[int, Array]
+    listed_experts: list[str]
+    listed_alternatives: tuple[str, ...]
+    listed_nodes: list[int]  # for each node of the hierarchy, its number here
+
+    def by_name(self, values: Array) -> dict[str, float]:
+        """A value for each alternative."""
+        own = dict(zip(self.alternatives, values.tolist()))
+        return {name: own[name] for name in self.listed_alternatives}
+
+    def named(self, marked: Array) -> list[str]:
+        """The experts who are marked."""
+        chosen = set(compress(self.experts, marked.tolist()))
+        return [name for name in self.listed_experts if name in chosen]
+
+    def alternative(self, place: int) -> str | None:
+        return None if place == NOBODY else self.alternatives[place]
 
     def as_counted(self, committees: Committees, at: int) -> "Case":
         """With the answers and votes that a robust aggregation made of it."""
@@ -49,45 +71,63 @@ class Case(NamedTuple):
 
 
 def question_case(group: Group) -> Case:
-    sheet = Sheet(group, range(len(group.places)), group.stack, group.own_answers, group.votes)
-    names = group.alternatives
-    return Case(lone_tree(len(names)), group.experts, names, items=[names], sheets={0: sheet}, given={})
+    names = name_order(group.alternatives)
+    experts, sheets = _seated_by_answers({0: (group, names, group.experts)}, group.experts)
+    return Case(lone_tree(len(names)), experts, names, [names], sheets, {}, group.experts, group.alternatives, [0])
 
 
 def decision_case(hierarchy: Hierarchy, ideal: bool) -> Case:
-    questions = [node.question for node in hierarchy.nodes]
-    expands = {(node.parent, node.item): place for place, node in enumerate(hierarchy.nodes)}
-    items = [question.items if question.below else hierarchy.alternatives or question.items for question in questions]
-    leaves = [(node, item) for node, names in enumerate(items) for item in range(len(names))]
-    leaves = [leaf for leaf in leaves if leaf not in expands]
-    expands |= {leaf: ~(leaf[1] if hierarchy.alternatives else number) for number, leaf in enumerate(leaves)}
-    alternatives = hierarchy.alternatives or tuple(told_apart(leaves, questions, items))
+    questions, listed = [node.question for node in hierarchy.nodes], hierarchy.items
+    below = {(parent, listed[parent][item]): at for at, (_, parent, item) in enumerate(hierarchy.nodes) if at}  # type: ignore[index]
+    order = [0]
+    for place in order:  # the list grows as it is walked
+        order += [below[place, item] for item in name_order(listed[place]) if (place, item) in below]
+    numbers = {place: node for node, place in enumerate(order)}
+
+    leaves = [(place, item) for place, names in enumerate(listed) for item in names if (place, item) not in below]
+    leaf_names = [item for _, item in leaves] if hierarchy.alternatives else told_apart(leaves, questions)
+    alternatives = name_order(hierarchy.alternatives or tuple(leaf_names))
+    columns = {name: at for at, name in enumerate(alternatives)}
+    children = {link: numbers[place] for link, place in below.items()}
+    children |= {leaf: ~columns[name] for leaf, name in zip(leaves, leaf_names)}
+    items = [name_order(listed[place]) for place in order]
     tree = Tree(
-        nodes=tuple(tuple(expands[node, item] for item in range(len(names))) for node, names in enumerate(items)),
+        nodes=tuple(tuple(children[place, item] for item in names) for place, names in zip(order, items)),
         alternatives=len(alternatives),
         criteria_only=not hierarchy.alternatives,
         ideal=ideal,
     )
-    experts = experts_of(hierarchy)
-    rows = {name_key(name): row for row, name in enumerate(experts)}
-    sheets, given = {}, {}
-    for node, question in enumerate(questions):
+    judged, given = {}, {}
+    for node, question in enumerate(questions[place] for place in order):
         if question.group:
-            sheets[node] = _sheet(question.group, items[node], rows)
-        else:
-            values = np.array(question.given, float)[places_of(items[node], question.items)]
-            given[node] = values / values.sum()
-    return Case(tree, experts, alternatives, items, sheets, given)
+            judged[node] = question.group, items[node], _seat_names(question.group)
+        elif question.given:
+            given[node] = given_weights(question.given, items[node])
+    listed_experts = experts_of(hierarchy)
+    experts, sheets = _seated_by_answers(judged, listed_experts)
+    return Case(
+        tree=tree,
+        experts=experts,
+        alternatives=alternatives,
+        items=items,
+        sheets=sheets,
+        given=given,
+        listed_experts=listed_experts,
+        listed_alternatives=hierarchy.alternatives or tuple(leaf_names),
+        listed_nodes=[numbers[place] for place in range(len(order))],
+    )
 
 
-def told_apart(wanted: list[tuple[int, int]], questions: list[Question], items: list[tuple[str, ...]]) -> list[str]:
+def given_weights(given: Given, items: tuple[str, ...]) -> Array:
+    scores = given.scores()
+    values = np.array(list(scores.values()), float)[places_of(items, list(scores))]
+    return np.asarray(values / values.sum())
+
+
+def told_apart(wanted: list[tuple[int, str]], questions: list[Question]) -> list[str]:
     """The name of each (node, item), as `Parent / Name` where several share it."""
-    counts = Counter(name_key(items[node][item]) for node, item in wanted)
-    names = [
-        items[node][item] if counts[name_key(items[node][item])] == 1 else
-        questions[node].title + SEPARATOR + items[node][item]
-        for node, item in wanted
-    ]  # fmt: skip
+    counts = Counter(name_key(item) for _, item in wanted)
+    names = [item if counts[name_key(item)] == 1 else questions[node].title + SEPARATOR + item for node, item in wanted]
     return _numbered(names)
 
 
@@ -103,23 +143,41 @@ def _numbered(names: Sequence[str]) -> list[str]:
 def experts_of(hierarchy: Hierarchy) -> list[str]:
     spellings: dict[str, str] = {}
     for group in hierarchy.groups:
-        for name in _seated(group):
+        for name in _seat_names(group):
             spellings.setdefault(name_key(name), name)
     return list(spellings.values())
 
 
-def _seated(group: Group) -> list[str]:
+def _seat_names(group: Group) -> list[str]:
     """Names that are the same on every question. Someone's second answer takes a seat of its own."""
     alone = len(group.members) == 1
     return _numbered([record.expert or (UNNAMED if alone else record.id) for record in group.members])
 
 
-def _sheet(group: Group, items: tuple[str, ...], rows: dict[str, int]) -> Sheet:
-    seats = [rows[name_key(name)] for name in _seated(group)]
-    stacks, votes = np.ones((2, len(rows), len(items), len(items))), np.zeros(len(rows))
-    stacks[:, seats] = in_order(np.array([group.stack, group.own_answers]), group.alternatives, items)
-    votes[seats] = group.votes
-    return Sheet(group, seats, stack=stacks[0], own_answers=stacks[1], votes=votes)
+def _seated_by_answers(
+    judged: dict[int, tuple[Group, tuple[str, ...], list[str]]], experts: list[str]
+) -> tuple[list[str], dict[int, Sheet]]:
+    """`judged` holds each node's group, its items, and the name of each of its members among the `experts`."""
+    rows, sheets, keys = {name_key(name): row for row, name in enumerate(experts)}, {}, np.zeros(len(experts))
+    for node, (group, items, names) in judged.items():
+        seats = list(range(len(names))) if names is experts else [rows[name_key(name)] for name in names]
+        stacks, votes = np.ones((2, len(experts), len(items), len(items))), np.zeros(len(experts))
+        stacks[:, seats] = in_order(np.array([group.stack, group.own_answers]), group.alternatives, items)
+        votes[seats] = group.votes
+        sheets[node] = Sheet(group, seats, stack=stacks[0], own_answers=stacks[1], votes=votes)
+        keys = keys / np.e + _digest(stacks[1]) + votes
+    order = sorted(range(len(experts)), key=list(zip(keys.round(8).tolist(), experts)).__getitem__)
+    moved = np.argsort(order)
+    return [experts[row] for row in order], {
+        node: Sheet(group, moved[seats].tolist(), stack[order], own_answers[order], votes[order])
+        for node, (group, seats, stack, own_answers, votes) in sheets.items()
+    }
+
+
+def _digest(stack: Array) -> Array:
+    """A number for each matrix that differs wherever the answers do."""
+    cells = np.log(np.fmax(stack, np.pi * 1e-13)).reshape(len(stack), -1)  # a blank gets a value of its own
+    return np.asarray(cells @ np.sqrt(np.arange(2, cells.shape[1] + 2)))
 
 
 def batches(cases: Sequence[Case], settings: Settings) -> Iterator[tuple[list[int], Committees]]:

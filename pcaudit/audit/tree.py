@@ -7,9 +7,10 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from pcaudit.audit.decision_file import DecisionFile
+from pcaudit.audit.given import Given
 from pcaudit.audit.grouping import Group
 from pcaudit.audit.links import SEPARATOR, Question, linked_questions, overlap
-from pcaudit.core.record import counted, listed, name_key
+from pcaudit.core.record import Record, counted, listed, name_key
 from pcaudit.core.toml import toml_key, toml_value
 
 MAX_QUESTIONS = 1000  # in one tree
@@ -27,6 +28,7 @@ class Gap(NamedTuple):
 
     reason: str
     lines: tuple[str, ...] = ()
+    items: tuple[str, ...] = ()  # that have no question
 
 
 @dataclass
@@ -44,15 +46,22 @@ class Hierarchy:
         return [node.question.group for node in self.nodes if node.question.group]
 
     @property
+    def items(self) -> list[tuple[str, ...]]:
+        """Of each node, with the alternatives spelt alike throughout."""
+        return [
+            question.items if question.below else self.alternatives or question.items for question, *_ in self.nodes
+        ]
+
+    @property
     def goal(self) -> str | None:
         roots = [node for node in self.nodes if node.parent is None]
         return roots[0].question.name if len(roots) == 1 else None
 
 
 def find_hierarchies(
-    groups: Sequence[Group], given: Mapping[str, Mapping[str, float]], file: DecisionFile
+    groups: Sequence[Group], given: Mapping[str, Given], file: DecisionFile, records: Sequence[Record] = ()
 ) -> list[Hierarchy]:
-    """`given` holds the weights that the inputs fix; the file's take precedence."""
+    """`given` holds the weights that the inputs fix; the file's take precedence. `records` may explain a gap."""
     by_key: dict[str | None, list[Group]] = defaultdict(list)
     for group in groups:
         by_key[group.decision].append(group)
@@ -61,7 +70,21 @@ def find_hierarchies(
         if len(own) + len(given) + len(file.given) > 1:
             questions = linked_questions(own, {**(given if key is None else {}), **file.given})
             found += _of_one_key(key, questions, file, strict=len(by_key) == 1)
+    unusable = [record for record in records if record.ranked is None] if any(one.gap for one in found) else []
+    for hierarchy in found:
+        hierarchy.gap = hierarchy.gap and _explained(
+            hierarchy.gap, [r for r in unusable if r.decision == hierarchy.key]
+        )
     return sorted(found, key=lambda hierarchy: min(group.places[0] for group in hierarchy.groups))
+
+
+def _explained(gap: Gap, unusable: list[Record]) -> Gap:
+    """A question that seems to be missing may have been asked, with no usable answer."""
+    missing = set(map(name_key, gap.items))
+    for record in unusable:
+        if name_key(record.parent or (record.question or "").rpartition(SEPARATOR)[2]) in missing:
+            return Gap(f"nobody's answers on {record.question} give a ranking ({record.error or record.unranked})")
+    return gap
 
 
 def _of_one_key(key: str | None, questions: list[Question], file: DecisionFile, strict: bool) -> list[Hierarchy]:
@@ -159,7 +182,8 @@ def _settle_leaves(tree: Hierarchy, lone: list[Question], file: DecisionFile, st
     if loose:
         return _unexpanded([item for _, item in loose], main.items, strays, maybe_criteria=not shared)
     if strays:
-        tree.notes.append(f"not in the result, as no item is named after it: {listed([q.title for q in strays], 5)}")
+        titles = listed([question.title for question in strays], 5)
+        tree.notes.append(f"{titles}: the answers count for nothing, as no weight is named after them")
     return None
 
 
@@ -176,7 +200,7 @@ def _unexpanded(items: list[str], alternatives: Sequence[str], strays: list[Ques
         lines = ["[questions]  # check these guesses", *links, *lines]
     if maybe_criteria and not strays:
         lines.insert(0, "# If the survey weighs only criteria, write just: criteria_only = true")
-    return Gap(reason, tuple(lines))
+    return Gap(reason, tuple(lines), tuple(items))
 
 
 def _given_lines(name: str, items: Sequence[str], what: str) -> list[str]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from pcaudit.core.completion import complete
 from pcaudit.core.priorities import priorities
 from pcaudit.core.record import Record
 from pcaudit.core.stacks import Array, by_size
-from pcaudit.core.synthesis import is_beaten, overall, ranking
+from pcaudit.core.synthesis import overall, winners
 
 
 class Change(NamedTuple):
@@ -28,13 +28,18 @@ class Outcome(NamedTuple):
     case: int | None  # None for a matrix that is part of no panel or decision
     names: tuple[str, ...]
     weights: Array
-    before: str
-    winner: str
-    changed: bool
+    before: str | None  # this and the next: None for a tie
+    winner: str | None
+    listed: tuple[str, ...]  # the names, in the input's order
+
+    @property
+    def changed(self) -> bool:
+        return self.winner != self.before
 
     @property
     def named_weights(self) -> dict[str, float]:
-        return dict(zip(self.names, self.weights.tolist()))
+        weights = dict(zip(self.names, self.weights.tolist()))
+        return {name: weights[name] for name in self.listed}
 
 
 class _Edit(NamedTuple):
@@ -70,12 +75,18 @@ def outcomes(
         tried = [(row, touched[at], trial) for row, at in enumerate(positions) for trial in edits[touched[at]]]
         rows = np.array([row for row, _, _ in tried])
         weights = _after(committees, rows, [edits[number][trial] for _, number, trial in tried])
-        alternatives = [cases[number].alternatives for _, number, _ in tried]
+        alternatives = [(cases[number].alternatives, cases[number].listed_alternatives) for _, number, _ in tried]
         numbers = [number for _, number, _ in tried]
-        for (_, _, trial), outcome in zip(tried, _outcomes(numbers, alternatives, committees.weights[rows], weights)):
-            if trial not in found or outcome.changed:
+        for (_, number, trial), outcome in zip(
+            tried, _outcomes(numbers, alternatives, committees.weights[rows], weights)
+        ):
+            if (trial not in found or outcome.changed) and not _leaves_nobody(cases[number], edits[number][trial]):
                 found[trial] = outcome
     return [found.get(trial) for trial in range(len(trials))]
+
+
+def _leaves_nobody(case: Case, edits: list[_Edit]) -> bool:
+    return sum(not edit.vote for edit in edits) == sum(len(sheet.seats) for sheet in case.sheets.values())
 
 
 def _after(committees: Committees, rows: Array, trials: list[list[_Edit]]) -> Array:
@@ -94,9 +105,7 @@ def _after(committees: Committees, rows: Array, trials: list[list[_Edit]]) -> Ar
         before = votes.copy()
         np.add.at(sums, slot, new.terms[node][:, 0] - committees.terms[node][rows[trial], seat])
         np.add.at(votes, slot, old_votes * (kept - 1))
-        local[node][some] = 1 / local[node].shape[1]  # a question that nobody is left on favours nobody
-        if (left := votes > 1e-9 * before).any():
-            local[node][some[left]] = committees.weights_from(sums[left], votes[left])
+        local[node][some] = committees.weights_after(sums, votes, before)
     return overall(committees.tree, local)
 
 
@@ -108,18 +117,13 @@ def _alone(changes: dict[int, Change], records: Sequence[Record], method: str) -
         before, after = (
             priorities(complete(one, method), method) for one in (np.array([r.matrix for r in some]), stack)
         )
-        made = _outcomes([None] * len(some), [record.alternatives for record in some], before, after)
+        made = _outcomes([None] * len(some), [(record.alternatives,) * 2 for record in some], before, after)
         found |= {trials[at]: outcome for at, outcome in zip(positions, made)}
     return found
 
 
-def _outcomes(cases: Sequence[int | None], names: list[tuple[str, ...]], before: Array, after: Array) -> list[Outcome]:
-    old = ranking(before)[:, 0]
-    changed = is_beaten(after[:, None], old)[:, 0]
-    new = np.where(changed, after.argmax(axis=1), old)
+def _outcomes(cases: Sequence[int | None], names: list[Any], before: Array, after: Array) -> list[Outcome]:
     return [
-        Outcome(case, own, weights, before=own[was], winner=own[now], changed=differs)
-        for case, own, weights, was, now, differs in zip(
-            cases, names, after, old.tolist(), new.tolist(), changed.tolist()
-        )
+        Outcome(case, own, weights, before=(*own, None)[was], winner=(*own, None)[now], listed=listed)
+        for case, (own, listed), weights, was, now in zip(cases, names, after, winners(before), winners(after))
     ]

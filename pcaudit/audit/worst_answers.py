@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pcaudit.audit.grouping import in_name_order
 from pcaudit.audit.matrices import Result
 from pcaudit.core import indices
 from pcaudit.core.completion import complete
@@ -25,7 +26,9 @@ class WorstAnswer(NamedTuple):
 def worst_answers(results: Sequence[Result], limit: float = CR_LIMIT) -> dict[int, WorstAnswer]:
     """By place in `results`."""
     found = {}
-    for places, stack in by_size(r.record.matrix if (r.cr or 0) > limit else None for r in results):
+    records = {at: in_name_order(r.record) for at, r in enumerate(results) if (r.cr or 0) > limit and r.record.counts}
+    for positions, stack in by_size(record.matrix for record in records.values()):
+        places = np.array(list(records))[positions].tolist()
         n, each, values = stack.shape[-1], np.arange(len(stack)), upper(stack)
         logs = np.log(upper(complete(stack, "gmm")))
         off = misfits(logs, n)
@@ -39,6 +42,6 @@ def worst_answers(results: Sequence[Result], limit: float = CR_LIMIT) -> dict[in
         for place, cell, before, after, ci in zip(places, cells, given.tolist(), fits.tolist(), ci_then):
             result, turn = results[place], 1 if before >= 1 else -1
             assert result.cr and result.ci
-            names = [result.record.alternatives[item] for item in cell[::turn]]
+            names = [records[place].alternatives[item] for item in cell[::turn]]
             found[place] = WorstAnswer(names, before**turn, would_fit=after**turn, cr_then=ci * result.cr / result.ci)
     return found

@@ -14,7 +14,7 @@ from pcaudit.audit.run import audit
 from pcaudit.audit.settings import Settings
 from pcaudit.cli import options
 from pcaudit.cli.inputs import Inputs, json_lines
-from pcaudit.cli.streams import emit, require_apart, require_records_name, say
+from pcaudit.cli.streams import emit, require_records_name, say
 from pcaudit.core.errors import InputError
 from pcaudit.core.scales import SCALE_NAMES, resolve
 from pcaudit.detectors.model import load
@@ -45,8 +45,7 @@ def attack(files: tuple[str, ...], format_: str | None, output: str | None, scal
     aim = Aim(promote=given["promote"], over=given["over"], alpha=given["alpha"], scale=scale)
     resolve(scale, np.ones((1, 2, 2)))  # an unknown scale is refused once, not for every matrix
     require_records_name(output)
-    require_apart(output, [given["decision"]])
-    inputs, codes = Inputs(files, output, {name: given[name] for name in options.READING}), {0}
+    inputs, codes = Inputs(files, output, given), {0}
     table = format_ == "table" if format_ else output in (None, "-") or str(output).endswith(".txt")
 
     def of_matrices() -> Iterator[str]:

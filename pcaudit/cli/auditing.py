@@ -14,11 +14,13 @@ from pcaudit.audit.run import audit
 from pcaudit.audit.settings import AGGREGATES, Settings, archive_warning
 from pcaudit.cli import options
 from pcaudit.cli.inputs import Inputs
-from pcaudit.cli.streams import progress, require_apart, say
+from pcaudit.cli.streams import progress, require_apart, say, tell
 from pcaudit.core.errors import InputError
 from pcaudit.core.record import Record
 from pcaudit.detectors.model import DEFAULT, load
 from pcaudit.reports.formats import EXTENSIONS, FORMATS, WHOLE_TABLE
+from pcaudit.reports.text import wrapped
+from pcaudit.reports.words import went_in
 
 audit_options = options.together(
     options.files,
@@ -41,7 +43,7 @@ class Audit:
         self.output, self.jobs = given["output"], given["jobs"]
         self.format = given["format_"] or _format_of(self.output)
         self.format = WHOLE_TABLE if self.format == "table" and given["all_"] else self.format
-        require_apart(self.output, [given["model"] or DEFAULT, given["decision"]])
+        require_apart(self.output, [given["model"] or DEFAULT])
         self.settings = Settings(
             model=load(given["model"]),
             level=level,
@@ -53,8 +55,7 @@ class Audit:
         if caution := archive_warning(self.settings.model.archive.size, level):
             say(f"Warning: {caution}")
         self.codes = Codes() if given["anonymise"] else None
-        reading = {name: given[name] for name in options.READING}
-        self.inputs = Inputs(given["files"], self.output, reading, quiet=quiet, discreet=bool(self.codes))
+        self.inputs = Inputs(given["files"], self.output, given, quiet=quiet, discreet=bool(self.codes))
 
     @property
     def is_table(self) -> bool:
@@ -63,16 +64,16 @@ class Audit:
     def results(self) -> Iterator[Sequence[Result]]:
         """Piece by piece, in bounded memory, unless the options need the whole run at once."""
         if self.codes or self.settings.decision_file.name:
-            yield self.report().results
+            report = self.report()
+            tell(map(wrapped, went_in.of_run(report)))  # a row for each matrix has no place for this
+            yield report.results
             return
         for records in progress(self._batches(), None, "Auditing"):
             yield audit_matrices(records, self.settings, self.jobs)
 
     def report(self) -> Report:
-        inputs = self.inputs.reading.inputs
-        if not self.codes and not self.settings.decision_file.name:
-            return Report([result for part in self.results() for result in part], inputs, self.settings)
-        report = audit(self.inputs.all(), inputs, self.settings, jobs=self.jobs, codes=self.codes)
+        records = [record for some in progress(self.inputs, None, "Reading") for record in some]
+        report = audit(records, self.inputs.reading.inputs, self.settings, jobs=self.jobs, codes=self.codes)
         for name, code in self.codes.codes.items() if self.codes else ():
             say(f"{code} is {name}")
         return report

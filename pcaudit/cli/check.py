@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from pcaudit.audit.gate import judge
-from pcaudit.audit.policy import Policy, read_policy
+from pcaudit.audit.policy import Policy, Waiver, read_policy
 from pcaudit.audit.screening import KINDS
 from pcaudit.cli import options
 from pcaudit.cli.auditing import Audit, audit_options
@@ -32,16 +32,17 @@ from pcaudit.reports.table import brief
 def check(policy_file: str | None, waive: tuple[str, ...], **given: Any) -> int:
     """Pass or fail a run as a whole, for CI.
 
-    Exit 0: passed. Exit 1: failed. Exit 2: some input could not be read.
+    Exit 0: passed. Exit 1: failed. Exit 2: some input could not be read, or the result rests on a guess.
     """
     require_apart(given["output"], [policy_file])
     policy = read_policy(policy_file) if policy_file else Policy()
     flags = {name: given[name] for name in vars(policy) if given.get(name) is not None}
-    policy = replace(policy, **flags, waive=dict.fromkeys(waive, "on the command line") | policy.waive)
-    audit = Audit(given, policy.level, quiet=True)
+    policy = replace(policy, **flags, waive=dict.fromkeys(waive, Waiver("on the command line")) | policy.waive)
+    audit = Audit(given | {"decision": policy.decision, "layout": policy.layout}, policy.level, quiet=True)
     report = audit.report()
     if audit.codes:
-        policy = replace(policy, waive={mark: audit.codes.scrub(why) for mark, why in policy.waive.items()})
+        waivers = {mark: one._replace(reason=audit.codes.scrub(one.reason)) for mark, one in policy.waive.items()}
+        policy = replace(policy, waive=waivers)
     ruling = judge(report, policy)
     to_stdout = audit.output in (None, "-")
     if to_stdout and audit.format != "table":

@@ -50,7 +50,7 @@ def evaluate(files: tuple[str, ...], output: str | None, folder: str | None, job
         plots.figure_class()
         Path(folder).mkdir(parents=True, exist_ok=True)
     settings = Settings(load(given["model"]), method=given["method"])
-    inputs = Inputs(files, output, {name: given[name] for name in options.READING})
+    inputs = Inputs(files, output, given)
     design = Design(9000, populations=("free", "saaty"), seed=seed)
     records = inputs.all() if files else [record for at in range(design.blocks) for record in block(design, at)]
     records = [record._replace(label=record.label or Label()) for record in records] if given["honest"] else records

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from pcaudit.audit.anonymous import HIDDEN, hidden_input
+from pcaudit.cli.options import READING
 from pcaudit.cli.streams import require_apart, say
 from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Input, Options
@@ -22,13 +23,15 @@ class Inputs:
         self,
         files: Sequence[str],
         output: str | None,
-        reading: dict[str, Any],
+        given: dict[str, Any],
         quiet: bool = False,
         discreet: bool = False,
     ) -> None:
-        require_apart(output, [*files, reading.get("layout")])
+        """`given` holds a command's options, of which those for reading are taken."""
+        options = Options(**{name: given[name] for name in READING if name in given})
+        require_apart(output, [*files, given.get("layout"), given.get("decision")])
         self.quiet, self.discreet, self.invalid = quiet, discreet, 0
-        self.reading = Reading(files, Options(**reading), self._tell)
+        self.reading = Reading(files, options, self._tell, given.get("decision"))
 
     def __iter__(self) -> Iterator[list[Record]]:
         for records in self.reading:
@@ -46,7 +49,8 @@ class Inputs:
 
     @property
     def exit_code(self) -> int:
-        return 2 if self.invalid or self.reading.errors else 0
+        guessed = any(source.looks_coded for source in self.reading.inputs)
+        return 2 if self.invalid or guessed or self.reading.errors else 0
 
     def _tell(self, source: Input) -> None:
         if self.discreet:

@@ -61,7 +61,8 @@ def cli() -> None:
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # --jobs uses the cores better, and numpy starts sooner
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that partial files are removed
+    for stop in (signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGTERM)):  # the second is Windows's
+        signal.signal(stop, signal.default_int_handler)  # so that partial files are removed
     gc.set_threshold(50_000)  # imports and results make many objects and few cycles
     try:
         cli()

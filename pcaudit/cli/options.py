@@ -62,6 +62,7 @@ reading = together(
     click.option("--sheets", type=click.Choice(ROLES), help="What the names of a workbook's sheets stand for."),
     click.option("--titles", type=click.Choice(ROLES), help="What the titles of grids stand for."),
     encoding,
+    click.option("--ratios", is_flag=True, default=None, help="Answers that look like box numbers are ratios."),
 )
 attacker = together(
     method,

@@ -11,6 +11,8 @@ from pcaudit.core.priorities import priorities
 from pcaudit.core.stacks import Array
 from pcaudit.core.synthesis import Tree, overall
 
+_RESIDUE = 1e-9  # of a question's votes: what subtracting all of them may leave
+
 
 @dataclass(frozen=True)
 class Committees:
@@ -41,12 +43,8 @@ class Committees:
         return replace(self, stacks={node: change(stack) for node, stack in self.stacks.items()})
 
     def with_voices(self, voice: Array) -> "Committees":
-        """Each vote multiplied by `voice`. A question that nobody would be left on keeps its votes."""
-        scaled = {node: votes * voice for node, votes in self.votes.items()}
-        kept = {
-            node: np.where(votes.any(axis=1, keepdims=True), votes, self.votes[node]) for node, votes in scaled.items()
-        }
-        return replace(self, votes=kept)
+        """Each vote multiplied by `voice`."""
+        return replace(self, votes={node: votes * voice for node, votes in self.votes.items()})
 
     @cached_property
     def logs(self) -> dict[int, Array]:
@@ -69,11 +67,14 @@ class Committees:
         return {node: (values.T * self.votes[node].T).T for node, values in terms.items()}
 
     def weights_from(self, sums: Array, votes: Array) -> Array:
-        """Local weights from sums of terms, and the votes behind each sum."""
-        mean = (sums.T / votes.T).T
+        """Local weights from sums of terms, and the votes behind each sum.
+
+        A question that nobody is left on favours nobody.
+        """
+        mean = np.divide(sums.T, votes.T, out=np.zeros(sums.T.shape), where=votes.T > 0).T
         if self.aggregate in ("judgments", "robust"):
             return self._priorities(mean)
-        weights = np.exp(mean) if self.aggregate == "priorities" else mean
+        weights = np.exp(mean) if self.aggregate == "priorities" else mean + (votes <= 0)[..., None]
         return weights / weights.sum(axis=-1, keepdims=True)
 
     @cached_property
@@ -97,10 +98,12 @@ class Committees:
         for node, change in changes.items():
             votes = self.votes[node].sum(axis=1, keepdims=True)
             left = votes - (lost[node] if lost else np.zeros(change.shape[:2]))
-            nobody = left < 1e-9 * votes  # then the question stands as it was
-            sums = self.terms[node].sum(axis=1, keepdims=True) + (change.T * ~nobody.T).T
-            local[node] = self.weights_from(sums, np.where(nobody, votes, left))
+            local[node] = self.weights_after(self.terms[node].sum(axis=1, keepdims=True) + change, left, votes)
         return local
+
+    def weights_after(self, sums: Array, left: Array, votes: Array) -> Array:
+        """As `weights_from`, where `left` is what a subtraction left of the `votes`."""
+        return self.weights_from(sums, np.where(left > _RESIDUE * votes, left, 0))
 
     def _priorities(self, logs: Array) -> Array:
         n = logs.shape[-1]

@@ -32,6 +32,13 @@ class Options:
     sheets: str | None = None  # what the sheets of a workbook of grids stand for
     titles: str | None = None  # what the titles of its grids stand for
     encoding: str | None = None  # of text files; by default it is detected
+    ratios: bool | None = None  # answers that look like the numbers of a form's boxes really are ratios
+
+    @property
+    def flags(self) -> list[str]:
+        """As the words of a command line."""
+        given = {f"--{name}": value for name, value in vars(self).items() if value}
+        return [word for flag, value in given.items() for word in ([flag] if value is True else [flag, str(value)])]
 
     def __post_init__(self) -> None:
         for name, choices in (("negative", ("first", "second")), ("sheets", ROLES), ("titles", ROLES)):
@@ -75,6 +82,7 @@ class Input:
     ledger: list[Entry] = field(default_factory=list)
     given: dict[str, dict[str, float]] = field(default_factory=dict)  # weights that it fixes, by question and item
     error: str | None = None
+    looks_coded: bool = False  # its answers may be the numbers of boxes, so they give no ranking
 
     @property
     def notices(self) -> list[str]:

@@ -1,6 +1,11 @@
 """What names have in common."""
 
-from collections.abc import Sequence
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+_TITLES = frozenset({"dr", "prof", "mr", "mrs", "ms", "ing", "dott", "avv", "arch"})
 
 
 def common_start(texts: Sequence[str]) -> str:
@@ -10,3 +15,26 @@ def common_start(texts: Sequence[str]) -> str:
 
 def common_end(texts: Sequence[str]) -> str:
     return common_start([text[::-1] for text in texts])[::-1]
+
+
+def _words(name: str) -> tuple[str, ...]:
+    """Without accents, punctuation and a leading title. A number is a word of its own."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", name).casefold() if not unicodedata.combining(c))
+    words = tuple(re.findall(r"[^\W\d_]+|\d+", plain))
+    return words[1:] if len(words) > 1 and words[0] in _TITLES else words
+
+
+def respellings(names: Iterable[str]) -> list[list[str]]:
+    """Sets of names that differ only by marks or a suffix, such as Ann Lee, ann-lee and Ann Lee (chair)."""
+    words = {name: own for name in names if (own := _words(name))}
+    whole = {_run_together(own) for own in words.values()}
+    alike = defaultdict(list)
+    for name, own in words.items():
+        starts = (_run_together(own[:count]) for count in range(1, len(own) + 1))
+        alike[next(start for start in starts if start in whole)].append(name)
+    return [sorted(some) for some in alike.values() if len(some) > 1]
+
+
+def _run_together(words: Sequence[str]) -> str:
+    """Numbers stay apart, since 1.2 is not 12."""
+    return "".join(f" {word} " if word.isdigit() else word for word in words)

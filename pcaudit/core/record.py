@@ -69,6 +69,11 @@ class Record(NamedTuple):
         return None if self.unranked else self.matrix
 
     @property
+    def counts(self) -> bool:
+        """A vote of 0 is an absent expert."""
+        return self.weight != 0
+
+    @property
     def judged(self) -> Array | None:
         """The matrix with only the expert's own answers."""
         if self.matrix is None or not self.assumed:
@@ -124,6 +129,12 @@ def name_key(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).split()).casefold()
 
 
+@lru_cache(maxsize=4096)
+def name_order(names: tuple[str, ...]) -> tuple[str, ...]:
+    """An order that the input's own cannot change, with a2 before a10. Ties and seeded draws follow it."""
+    return tuple(sorted(names, key=lambda name: (len(name_key(name)), name_key(name))))
+
+
 @lru_cache(maxsize=1024)
 def _keys(names: tuple[str, ...]) -> frozenset[str]:
     return frozenset(map(name_key, names))
@@ -151,6 +162,16 @@ def counted(count: int, noun: str, plural: str = "") -> str:
 def joined(*names: str | None) -> str | None:
     """The parts of a name as one, such as a sheet and a title."""
     return " / ".join(filter(None, names)) or None
+
+
+def vote_problem(records: Sequence[Record]) -> str | None:
+    """Why the weights of one question's experts cannot be used."""
+    if all(record.weight == 0 for record in records):
+        return "every weight is 0, so nobody has a vote; give someone a weight above 0"
+    blank = [f"{record.who} ({record.source})" for record in records if record.weight is None]
+    if 0 < len(blank) < len(records):
+        return f"others have a weight, and {listed(blank, 3)} has none; give everyone one, with 0 for no vote"
+    return None
 
 
 def as_json(value: Any) -> Any:

@@ -9,6 +9,7 @@ from pcaudit.core.priorities import TIE
 from pcaudit.core.stacks import Array
 
 SYNTHESES = ("distributive", "ideal")
+NOBODY = -1  # wins a tie
 
 
 class Tree(NamedTuple):
@@ -78,14 +79,15 @@ def ranking(weights: Array) -> Array:
     return np.argsort(-weights.round(12), axis=-1, kind="stable")
 
 
-def is_beaten(weights: Array, alternative: Array) -> Array:
-    """(batch, trials): whether another is strictly ahead. `weights` is (batch, trials, alternatives)."""
-    return weights[np.arange(len(weights)), :, alternative] * (1 + TIE) < weights.max(axis=2)
+def winners(weights: Array) -> Array:
+    """Of (..., alternatives) weights: the one that is alone ahead, or NOBODY."""
+    level = weights * (1 + TIE) >= weights.max(axis=-1, keepdims=True)
+    return np.where(level.sum(axis=-1) == 1, weights.argmax(axis=-1), NOBODY)
 
 
 def is_alone_ahead(weights: Array, alternative: Array) -> Array:
-    own = weights[np.arange(len(weights)), :, alternative]
-    return (weights * (1 + TIE) >= own[:, :, None]).sum(axis=2) == 1
+    """(batch, trials), of (batch, trials, alternatives) weights."""
+    return winners(weights) == alternative[:, None]
 
 
 class Aim(NamedTuple):

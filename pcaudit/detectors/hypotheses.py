@@ -45,7 +45,7 @@ class Hypotheses:
         weights = committees.weights if weights is None else weights
         order = _contenders(committees, weights)
         self.winner, self.rivals = order[:, 0], order[:, 1:]
-        ranked = np.log(np.take_along_axis(weights, order, axis=1))
+        ranked = np.log(np.take_along_axis(weights, order, axis=1).clip(min=1e-12))  # a bid may score 0
         self.lead = ranked[:, :1] - ranked[:, 1:]
         self.aims = [aims(committees.tree, committees.local, self.winner, rival) for rival in self.rivals.T]
         leverage = np.array([[found[node].leverage for node in self.nodes] for found in self.aims])

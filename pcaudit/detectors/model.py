@@ -23,6 +23,7 @@ from pcaudit.detectors.reference import LEVELS
 from pcaudit.detectors.slips import without_slips
 
 FORMAT_VERSION = 2
+_UNIX = 3
 _PACKAGE = Path(__file__).parents[1]
 SHIPPED = _PACKAGE / "_models" if (_PACKAGE / "_models").is_dir() else _PACKAGE.parent / "models"
 DEFAULT = SHIPPED / "default.npz"
@@ -91,10 +92,16 @@ def save(model: Model, file: IO[bytes]) -> None:
     if sketches:
         manifest["sketches"] = [[number, own] for own, number in enumerate(sketches, len(networks))]
     with zipfile.ZipFile(file, "w") as archive:
-        archive.writestr(zipfile.ZipInfo("manifest.json"), json.dumps(manifest, indent=1))
+        archive.writestr(_member("manifest.json"), json.dumps(manifest, indent=1))
         for name, array in arrays.items():
             np.save(buffer := io.BytesIO(), array)
-            archive.writestr(zipfile.ZipInfo(f"{name}.npy"), buffer.getvalue())
+            archive.writestr(_member(f"{name}.npy"), buffer.getvalue())
+
+
+def _member(name: str) -> zipfile.ZipInfo:
+    member = zipfile.ZipInfo(name)
+    member.create_system = _UNIX  # by default it names the system that wrote it, which would change the hash
+    return member
 
 
 def load(path: str | Path | None = None) -> Model:

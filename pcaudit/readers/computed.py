@@ -87,12 +87,12 @@ def _computed(alike: list[Find]) -> Iterator[tuple[Find, str, Kind]]:
 
     free = np.flatnonzero(~named & ~graded & (answers > 0))
     tried = {*np.flatnonzero(named & (answers > 0)), *free[: _MOST_CANDIDATES // 2], *free[-_MOST_CANDIDATES // 2 :]}
+    votes = np.array([1 if find.record.weight is None else find.record.weight for find in usable])
     for at in sorted(tried):
         if usable[at].record.expert:
             continue  # a tool's reader knows whose it is
         others = (answers > 0) & ~named & (np.arange(len(usable)) != at)
         bases = [base for peers in _peers(usable, at) for base in (others & peers, others & peers & graded)]
-        votes = np.array([find.record.weight or 1 for find in usable])
         if any(_is_summary(stack[at], stack[base], votes[base], named[at]) for base in bases if base.sum() > 1):
             yield usable[at], "it is computed from the others' answers", Kind.ASIDE
         elif named[at] and not graded[at] and others.any() and graded[others].all():

@@ -4,38 +4,18 @@ import difflib
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from pcaudit.core.errors import InputError
-from pcaudit.core.inputs import Input
 from pcaudit.core.record import MAX_ALTERNATIVES, Record, counted, default_names, judgment_text, listed, name_key
 from pcaudit.readers.values import from_serial, fuzzy_middle, is_date, number, text
 
 DRAFT_A_LAYOUT = "`pcaudit layout FILE` drafts a file for --layout"
 FUZZY = "a fuzzy triple read as its middle value"
 TOO_MANY = f"it has more than the limit of {MAX_ALTERNATIVES} alternatives; split the question"
-_SIGN_CURE = "say which of a pair a negative number favours, with --negative first or --negative second"
-
-
-def sign_convention(cells: Iterable[Any], source: Input, where: str) -> str | None:
-    """Whom a negative answer favours, or None if the answers are ratios. The convention is never guessed."""
-    values = [value for value in map(number, cells) if value]
-    negatives, fractions = sum(value < 0 for value in values), sum(0 < value < 1 for value in values)
-    if fractions > negatives:
-        return None  # a stray negative among ratios is one respondent's slip
-    if negatives and not source.options.negative:
-        if min(values) < -20:
-            raise InputError(f"{where}{min(values):g} looks like a code for a missing answer; clear those cells")
-        raise InputError(
-            f"{where}the answers are signed; {_SIGN_CURE} (the wrong reading reverses every ranking). "
-            f"For other codes, {DRAFT_A_LAYOUT}"
-        )
-    if not source.options.negative and sum(value >= 1 for value in values) >= 18:
-        source.say(f"{where}no answer is below 1; if they are positions on a form and not ratios, {DRAFT_A_LAYOUT}")
-    return source.options.negative
+SIGN_CURE = "say which of a pair a negative number favours, with --negative first or --negative second"
 
 
 def mistyped(pairs: Sequence[tuple[str, str]]) -> str | None:
@@ -130,7 +110,7 @@ class Draft:
         elif self.negative:
             self.fail(f"{start}, but signed answers are at least 1 in size; correct it. For codes, {DRAFT_A_LAYOUT}")
         else:
-            self.fail(f"{start}, but a ratio cannot be negative; correct it or, for signed answers, {_SIGN_CURE}")
+            self.fail(f"{start}, but a ratio cannot be negative; correct it or, for signed answers, {SIGN_CURE}")
 
     def record(self) -> Record:
         n = len(self.names)

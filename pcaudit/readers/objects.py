@@ -27,7 +27,7 @@ from pcaudit.readers.validate import amended, clean
 from pcaudit.readers.values import text
 
 
-def read_object(data: Any, options: Options) -> tuple[list[Record], list[Input]]:
+def read_object(data: Any, options: Options, decision_file: object = None) -> tuple[list[Record], list[Input]]:
     """Raises InputError if an input cannot be read, or if no matrix in it is usable."""
     if isinstance(data, Iterable) and not isinstance(data, Sequence | Mapping) and not _is_whole(data):
         data = list(data)  # a generator
@@ -37,7 +37,7 @@ def read_object(data: Any, options: Options) -> tuple[list[Record], list[Input]]
         records, inputs = _from_stack(data, options)
     else:
         from_paths = all(isinstance(part, str | os.PathLike) for part in parts)
-        reading = Reading(parts if from_paths else [], options)
+        reading = Reading(parts if from_paths else [], options, decision_file=decision_file)
         if from_paths:
             chunks = iter(reading)
         elif all(hasattr(part, "read") for part in parts):

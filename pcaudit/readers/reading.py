@@ -13,11 +13,14 @@ import numpy as np
 from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Held, Input, Kind, Options
 from pcaudit.core.record import Record, judgment_text
+from pcaudit.readers import settings_files
 from pcaudit.readers.containers.files import read_file, tables_of
 from pcaudit.readers.containers.table import Table
 from pcaudit.readers.find import Find
 from pcaudit.readers.roles import File, assign, name_files
+from pcaudit.readers.signs import BOX_NUMBERS
 from pcaudit.readers.validate import validate
+from pcaudit.readers.votes import with_votes
 
 SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json", ".jsonl", ".ndjson", ".gz", ".npy",
             ".npz", ".ahp", ".yaml", ".yml", ".sdmod"}  # fmt: skip
@@ -35,8 +38,14 @@ class Reading:
     """Iterate once, for lists of records in input order. A file that cannot be read does not stop the others."""
 
     def __init__(
-        self, paths: Sequence[str | Path], options: Options, done: Callable[[Input], None] = lambda source: None
+        self,
+        paths: Sequence[str | Path],
+        options: Options,
+        done: Callable[[Input], None] = lambda source: None,
+        decision_file: object = None,
     ) -> None:
+        named = (options.layout, decision_file)
+        self.settings = {Path(path).resolve() for path in named if isinstance(path, str | Path)}
         self.paths, self.options, self.done = paths, options, done
         self.inputs: list[Input] = []
         self.count = 0
@@ -75,7 +84,7 @@ class Reading:
 
     def _release(self, held: list[File]) -> Iterator[list[Record]]:
         for file, drafts in zip(held, assign(held)):
-            yield from self._take(file, drafts)
+            yield from self._take(file, _guarded(file.source, with_votes(drafts)))
         held.clear()
 
     def _sources(self) -> Iterator[Input]:
@@ -89,6 +98,9 @@ class Reading:
             for file in map(Path, files):
                 if folder and file.is_dir():
                     account.say(f"skipped the folder {file.name}; name it too if it holds judgments", Kind.ASIDE)
+                elif folder and file.suffix.lower() == ".toml":
+                    if file.resolve() not in self.settings:
+                        settings_files.account_for(file, account)
                 elif folder and file.suffix.lower() not in SUFFIXES:
                     account.say(
                         f"skipped {file.name}, whose extension is unknown; name it too if it holds judgments",
@@ -119,7 +131,7 @@ class Reading:
         if chunk:
             records = self._validated(source, chunk)
             alone, typed = source.matrices == 1, source.layouts[-1].startswith(("grid", "a row per judgment"))
-            if alone and typed and not file.expert and (why := records[0].unranked):
+            if alone and typed and not (file.expert or source.looks_coded) and (why := records[0].unranked):
                 records = [records[0]._replace(matrix=None, error=f"{records[0].source}: {why}; add such a judgment")]
             yield records
         elif not source.error:
@@ -128,6 +140,8 @@ class Reading:
 
     def _validated(self, source: Input, drafts: list[Record]) -> list[Record]:
         records = validate(drafts)
+        if source.looks_coded:
+            records = [record._replace(unranked=record.unranked or BOX_NUMBERS) for record in records]
         source.matrices += len(records)
         source.example = source.example or next(filter(None, map(_example, records)), None)
         return records
@@ -182,7 +196,7 @@ def _guarded(source: Input, drafts: Iterable[T]) -> Iterator[T]:
 
 
 def _example(record: Record) -> str | None:
-    if record.matrix is None or not (strong := np.argwhere(record.matrix > 1)).size:
+    if record.matrix is None or record.unranked == BOX_NUMBERS or not (strong := np.argwhere(record.matrix > 1)).size:
         return None
     row, column = strong[0]
     names, who = record.alternatives, record.expert or f"matrix {record.id}"

@@ -92,18 +92,22 @@ def _person(label: str | None) -> str | None:
 
 def _of_file(file: File, items: _Items) -> list[Record]:
     blocks = [find for find in file.finds if find.is_block]
-    for sheet in {find.sheet for find in blocks}:
-        _spread_headings([find for find in blocks if find.sheet == sheet], items)
+    by_sheet = defaultdict(list)
+    for find in blocks:
+        by_sheet[find.sheet].append(find)
+    for of_sheet in by_sheet.values():
+        _spread_headings(of_sheet, items)
     records = _of_blocks(blocks, file, items) if blocks else []
     tables = [find for find in file.finds if not find.is_block]
     sheets = [find.sheet for find in tables]
-    by_question = file.expert or items.are_named(sheets, tables) or any(r.question in sheets for r in records)
+    by_question = file.expert or items.are_named(sheets, tables) or {r.question for r in records} & set(sheets)
     if len({find.record.name_set for find in tables}) == len(tables) > 1 and not blocks:
         by_question = True  # no two sheets could be compared
     personal = file.source.options.sheets == EXPERTS if file.source.options.sheets else not by_question
+    sheet_count = len(set(sheets))
     for find in tables:  # among several sheets, each sheet's name supplies what its rows leave out
         expert, question = find.record.expert or find.row, find.record.question or find.group
-        several = len(set(sheets)) > 1 or (bool(blocks) and not expert)
+        several = sheet_count > 1 or (bool(blocks) and not expert)
         if several and personal and not expert:
             expert = find.sheet
         elif several and not question:
@@ -128,11 +132,18 @@ def _spread_headings(finds: list[Find], items: _Items) -> None:
                 find.row = find.heading
             elif leads and repeated[find.title or "", find.record.name_set] == 1:
                 find.row, find.title = find.title, None
-    leaders = [(*find.place, find.row) for find in finds if find.row and find.place]
-    for find in finds:
-        top, left = find.place or (0, 0)
-        if before := [(left - at, top - row, name) for row, at, name in leaders if row <= top and at <= left]:
-            find.row = min(before)[2]
+    _pass_on_names(finds)
+
+
+def _pass_on_names(finds: list[Find]) -> None:
+    """A block belongs to the last person named in the nearest column at or before its own."""
+    last_named: dict[int, str] = {}
+    for find in sorted(finds, key=lambda find: find.place or (0, 0)):
+        _, left = find.place or (0, 0)
+        if find.row:
+            last_named[left] = find.row
+        elif columns := [column for column in last_named if column <= left]:
+            find.row = last_named[max(columns)]
 
 
 def _of_blocks(finds: list[Find], file: File, items: _Items) -> list[Record]:

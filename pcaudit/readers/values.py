@@ -56,10 +56,8 @@ def is_number(cell: Any) -> bool:
 
 def vote(cell: Any) -> float | None:
     """An expert's weight, such as 2, 0.7 or 15%; None unless it is a number of 0 or more."""
-    if text(cell) in ("0", "0.0", "0%"):  # elsewhere a 0 is a blank
-        return 0.0
     value = share(cell)
-    return value if value is not None and 0 < value < math.inf else None
+    return value if value is not None and 0 <= value < math.inf else None
 
 
 def share(cell: Any) -> float | None:

@@ -7,7 +7,6 @@ import numpy as np
 
 from pcaudit.audit.decisions import Decision, Sensitivity
 from pcaudit.core.stacks import Array
-from pcaudit.core.synthesis import item_values
 from pcaudit.reports.text import short_names
 from pcaudit.reports.words.decisions import nearest_flips, ranked
 
@@ -27,19 +26,21 @@ class Branch(NamedTuple):
 
 def tree(decision: Decision) -> Iterator[Branch]:
     """Every criterion, each below its parent."""
-    assert decision.case
-    shape, open_ = decision.case.tree, [(0, 0, decision.goal or "Goal", 1.0, 1.0)]
+    nodes, criteria_only = decision.hierarchy.nodes, decision.criteria_only
+    children = {(parent, item): place for place, (_, parent, item) in enumerate(nodes)}
+    open_: list[tuple[int | None, int, str, float, float]] = [(0, 0, decision.goal or "Goal", 1.0, 1.0)]
     while open_:
         node, depth, name, local, share = open_.pop()
-        if node < 0:
+        if node is None:
             yield Branch(depth, name, local, share, source="", best="")
             continue
         weights, experts = decision.nodes[node].weights or {}, decision.nodes[node].experts
-        is_leaf = shape.compares_alternatives(node) and not shape.criteria_only
+        is_leaf = not nodes[node].question.below and not criteria_only
         best = " = ".join(item for item in weights if weights[item] >= max(weights.values()) - 1e-12) if is_leaf else ""
         yield Branch(depth, name, local, share, source=f"judged by {experts}" if experts else "given", best=best)
         below = [
-            (child, depth + 1, item, own, share * own) for child, (item, own) in zip(shape.nodes[node], weights.items())
+            (children.get((node, at)), depth + 1, item, own, share * own)
+            for at, (item, own) in enumerate(weights.items())
         ]
         open_ += [] if is_leaf else below[::-1]
 
@@ -51,12 +52,9 @@ class Split(NamedTuple):
 
 def split(decision: Decision) -> Split:
     """Each alternative's total by the goal's criteria. The lightest of many are taken together."""
-    assert decision.case
-    local = [np.array([list((node.weights or {}).values())]) for node in decision.nodes]
-    parts = item_values(decision.case.tree, local)[0][0] * local[0].T
-    parts, names = parts / parts.sum(), list(decision.case.items[0])
+    parts, names = np.array([list(own.values()) for own in decision.parts.values()]), list(decision.parts)
     if len(names) > _SEGMENTS:
-        heavy, light = np.split(np.argsort(-local[0][0]), [_SEGMENTS - 1])
+        heavy, light = np.split(np.argsort(-parts.sum(axis=1)), [_SEGMENTS - 1])
         parts, names = np.vstack([parts[heavy], parts[light].sum(axis=0)]), [*(names[at] for at in heavy), "the rest"]
     return Split(names, {name: parts[:, decision.alternatives.index(name)].tolist() for name in ranked(decision)})
 
@@ -77,13 +75,14 @@ class Plot(NamedTuple):
 
 def plots(decision: Decision) -> Iterator[Plot]:
     """For the criteria nearest to changing the winner: the leaders' totals as the weight goes from 0 to 1."""
+    assert decision.case
     curves, weights = dict(zip(decision.sensitivity, decision.curves)), np.linspace(0, 1, 11)
     for about in nearest_flips(decision)[:_PLOTS]:
         names = ranked(decision)[:_LINES]
         if about.to and about.to not in names:
             names[-1] = about.to
         totals = np.column_stack([1 - weights, weights]) @ curves[about].ends
-        shares = (totals / totals.sum(axis=1, keepdims=True))[:, [decision.alternatives.index(n) for n in names]]
+        shares = (totals / totals.sum(axis=1, keepdims=True))[:, [decision.case.alternatives.index(n) for n in names]]
         top = np.ceil(shares.max() * 10 - 1e-9) / 10
         heights = BOTTOM - shares.T / top * (BOTTOM - TOP)
         paths = [" ".join(f"{_x(weight):.1f},{y:.1f}" for weight, y in zip(weights, own)) for own in heights]

@@ -6,35 +6,43 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from pcaudit.audit.gate import Ruling
+from pcaudit.audit.gate import Ruling, records_of
 from pcaudit.audit.matrices import Result
 from pcaudit.audit.report import Report, described
 from pcaudit.audit.rules import matrix_flaws
 from pcaudit.audit.worst_answers import WorstAnswer, worst_answers
 from pcaudit.reports.text import inert
+from pcaudit.reports.words import run
+from pcaudit.reports.words.basics import title
 from pcaudit.reports.words.screening import inconsistency
 
 _COLUMNS = ("id", "expert", "question", "alternatives", "weights", "ci", "cr", "gci", "isld", "koczkodaj", "p_value",
-            "verdict", "reason", "promoted", "over", "attack", "cells", "notes")  # fmt: skip
+            "verdict", "reason", "promoted", "over", "attack", "cells", "notes", "vote")  # fmt: skip
 
 
 def as_json(report: Report, ruling: Ruling | None) -> Iterator[str]:
     yield json.dumps(report.to_dict() | ({"check": ruling.to_dict()} if ruling else {}), indent=1) + "\n"
 
 
-def as_jsonl(chunks: Iterable[Sequence[Result]]) -> Iterator[str]:
+def as_jsonl(chunks: Iterable[Sequence[Result]], ruling: Ruling | None = None) -> Iterator[str]:
     for results in chunks:
-        yield "".join([json.dumps(data, check_circular=False) + "\n" for data in _described(results)])
+        yield "".join([json.dumps(data, check_circular=False) + "\n" for data in _described(results, ruling)])
 
 
-def as_csv(chunks: Iterable[Sequence[Result]]) -> Iterator[str]:
+def as_csv(chunks: Iterable[Sequence[Result]], ruling: Ruling | None = None) -> Iterator[str]:
     yield csv_text([_COLUMNS])
     for results in chunks:
-        yield csv_text(map(_row, _described(results), results))
+        yield csv_text(map(_row, _described(results, ruling), results))
 
 
-def _described(results: Sequence[Result]) -> list[dict[str, Any]]:
-    return described(results, matrix_flaws([result.record for result in results]), worst_answers(results))
+def _described(results: Sequence[Result], ruling: Ruling | None) -> list[dict[str, Any]]:
+    """Under a ruling, `results` is the whole run. A waiver is noted on every matrix that its finding is about."""
+    rows = described(results, matrix_flaws([result.record for result in results]), worst_answers(results))
+    for (_, subject), waiver in ruling.excused if ruling else ():
+        concerned = set(map(id, records_of(subject)))
+        for row in (row for row, result in zip(rows, results) if id(result.record) in concerned):
+            row["notes"].append(f"{title(subject)}: {run.waiver(waiver)}")
+    return rows
 
 
 def _row(data: dict[str, Any], result: Result) -> list[Any]:

@@ -16,7 +16,7 @@ STREAMED = {"jsonl": data.as_jsonl, "csv": data.as_csv}
 
 def render(name: str, report: Report, ruling: Ruling | None = None) -> Iterator[str]:
     if name in STREAMED:
-        return STREAMED[name]([report.results])
+        return STREAMED[name]([report.results], ruling)
     if name == WHOLE_TABLE:
         return import_module("pcaudit.reports.table").render(report, ruling, whole=True)
     write = data.as_json if name == "json" else import_module(f"pcaudit.reports.{name}").render

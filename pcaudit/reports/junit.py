@@ -12,7 +12,7 @@ from pcaudit.audit.report import Report
 from pcaudit.audit.settings import INVALID, NOT_ASSESSED
 from pcaudit.reports.outline import Outline
 from pcaudit.reports.text import inert
-from pcaudit.reports.words import decisions, panels, run, screening
+from pcaudit.reports.words import decisions, panels, run, screening, went_in
 from pcaudit.reports.words.basics import p_text, title
 from pcaudit.reports.words.findings import Finding
 
@@ -35,12 +35,21 @@ def render(report: Report, ruling: Ruling | None) -> Iterator[str]:
 
     outline = Outline(report)
     failed = {id(item.subject): run.failure(item, ruling) for item in ruling.failures[::-1]} if ruling else {}
+    waived = (
+        {id(item.subject): f"{run.waiver(one)} {run.failure(item, ruling)}" for item, one in ruling.excused}
+        if ruling
+        else {}
+    )
+    if lines := [*went_in.of_run(report), *(run.waivers(ruling) if ruling else ())]:
+        case("inputs", "What went in", "system-out", " ".join(lines))
     subjects: list[Decision | Panel | Result] = [*report.decisions, *report.panels, *report.results]
     worst = {id(result): text for result, text in outline.inconsistent}
     for subject in subjects:
         group, name, text = _described(subject)
         if id(subject) in failed:
             case(group, name, "failure", failed[id(subject)])
+        elif id(subject) in waived:
+            case(group, name, "skipped", waived[id(subject)])
         elif subject.verdict in (INVALID, NOT_ASSESSED):
             case(group, name, "error" if subject.verdict == INVALID else "skipped", subject.reason or "")
         else:
@@ -50,16 +59,20 @@ def render(report: Report, ruling: Ruling | None) -> Iterator[str]:
     for remark in report.screening:
         if id(remark) in failed:
             case("screening", f"{remark.kind}: {title(remark)}", "failure", failed[id(remark)])
+        elif id(remark) in waived:
+            case("screening", f"{remark.kind}: {title(remark)}", "skipped", waived[id(remark)])
         elif remark.decides or remark.flaw.stands_out:
             case("screening", f"{remark.kind}: {title(remark)}", "system-out", screening.sentence(remark))
     if report.screening:
         case("screening", "Screening by kind", "system-out", "; ".join(screening.by_kind(report.screening)))
     told = {result.reason for result in report.results}
-    for number, error in enumerate(ruling.errors if ruling else report.errors, 1):
+    for number, error in enumerate(
+        ruling.errors if ruling else [*report.errors, *(d.text for d in report.doubts if d.stops)], 1
+    ):
         if error not in told:
             case("inputs", f"input {number}", "error", error)
     for attribute, tag in (("tests", "."), ("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
-        for element in (root, suite):
+        for element in (suite,) if attribute == "skipped" else (root, suite):  # the schema has none on the root
             element.set(attribute, str(len(suite.findall(f"testcase/{tag}"))))
     ElementTree.indent(root)
     yield f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'

@@ -10,7 +10,7 @@ from pcaudit.audit.matrices import Result
 from pcaudit.audit.report import Report
 from pcaudit.reports.outline import Outline
 from pcaudit.reports.text import inert
-from pcaudit.reports.words import decisions, panels, run, screening
+from pcaudit.reports.words import decisions, panels, run, screening, went_in
 from pcaudit.reports.words.basics import CAUTION, GLOSSARY, p_text, shortened, title
 from pcaudit.reports.words.findings import Finding
 
@@ -31,7 +31,9 @@ def render(report: Report, ruling: Ruling | None) -> Iterator[str]:
     outline = Outline(report)
     yield "## Audit of pairwise comparisons\n\n"
     if ruling:
-        yield f"**{escaped(run.outcome(ruling))}**\n\n{_bullets(run.reasons(ruling))}"
+        yield f"**{escaped(run.outcome(ruling))}**\n\n{_bullets([*run.reasons(ruling), *run.waivers(ruling)])}"
+    if report.doubts:
+        yield _bullets(went_in.doubts(report))
     for decision in outline.decisions[:_MOST]:
         yield from _decision(decision)
     if outline.headlines:
@@ -65,6 +67,7 @@ def _decision(decision: Decision) -> Iterator[str]:
     yield f"### {escaped(title(decision))}: {decisions.status(decision)}\n\n"
     yield _bullets([*decisions.opening(decision), *decisions.asks(decision), decisions.leanings(decision)])
     if decision.weights:
+        yield _bullets(went_in.of_decision(decision))
         rows = [(name, f"{decision.weights[name]:.1%}") for name in decisions.ranked(decision)[:_MOST]]
         yield _table(["Ranking", "Weight"], rows)
     if decision.supply:

@@ -11,7 +11,7 @@ from pcaudit.audit.screening import Remark
 from pcaudit.core.record import counted
 from pcaudit.reports.outline import Outline
 from pcaudit.reports.text import columns, inert, short_names, wrapped
-from pcaudit.reports.words import basics, decisions, panels, run, screening
+from pcaudit.reports.words import basics, decisions, panels, run, screening, went_in
 from pcaudit.reports.words.basics import number, p_text, shortened, title
 from pcaudit.reports.words.findings import Finding, favourite
 
@@ -38,6 +38,7 @@ def render(report: Report, ruling: Ruling | None, whole: bool = False) -> Iterat
     elif not outline.has_result:
         yield wrapped(run.headline(report))
         yield from _bullets(map(screening.headline, outline.headlines), room.lines)
+    yield from (wrapped(line) for line in ([] if ruling else shortened(went_in.doubts(report), room.rows)))
     sections = (
         _decisions(outline, room),
         _questions(outline, room),
@@ -55,11 +56,12 @@ def brief(report: Report, ruling: Ruling) -> Iterator[str]:
     """What the gate prints."""
     outline = Outline(report)
     yield wrapped(run.outcome(ruling))
-    yield from (wrapped(line, "- ") for line in shortened(run.reasons(ruling), 4))
+    yield from (wrapped(line, "- ") for line in [*shortened(run.reasons(ruling), 4), *run.waivers(ruling)])
     several = len(outline.decisions) > 1
     yield from map(
         wrapped, shortened([f"{title(d)}: " * several + decisions.standing(d) for d in outline.decisions], 2)
     )
+    yield from (wrapped(line, indent=2) for line in went_in.of_run(report))
     failed = {id(failure.subject) for failure in ruling.failures}
     notes = [screening.headline(remark) for remark in outline.headlines if id(remark) not in failed]
     notes += [f"{title(panel)}: {note}." for panel in outline.panels for note in panel.group.notes]
@@ -94,12 +96,14 @@ def _decisions(outline: Outline, room: Room) -> Iterator[str]:
         "".join(_decision(one, room, outline.headlines * (outline.has_result and one is found[0]))) for one in in_full
     )
     if not in_full and outline.has_result:
+        yield from (wrapped(line, indent=2) for line in went_in.of_run(outline.report))
         yield from _bullets(map(screening.headline, outline.headlines), room.lines)
 
 
 def _decision(decision: Decision, room: Room, headlines: list[Remark]) -> Iterator[str]:
     yield wrapped(f"{title(decision)}, {decisions.size(decision)}: {decisions.status(decision)}", indent=4)
     yield from (wrapped(line, "  ", 4) for line in decisions.opening(decision))
+    yield from (wrapped(line, "  ", 4) for line in went_in.of_decision(decision))
     yield from _bullets(map(screening.headline, headlines), room.lines, "  ")
     if decision.supply:
         yield "  For a result, save these lines in a file and give it to --decision:\n"
@@ -135,10 +139,12 @@ def _questions(outline: Outline, room: Room) -> Iterator[str]:
         yield from (wrapped(line, "  ", 4) for line in panels.sentences(panel))
     if rest := found[len(in_full) :]:
         yield "\nOther questions, worst first\n" if in_full else "Questions, worst first\n"
-        rows = [(title(p), "tie" if p.tied else p.winner, p_text(p.p_value), outline.verdict(p)) for p in rest]
+        rows = [(title(p), p.winner or "tie", p_text(p.p_value), outline.verdict(p)) for p in rest]
         yield from columns([("", "First", "p", "Verdict"), *rows[: room.rows]], "<<><", "  ")
         yield _more(rest, room.rows)
-        yield from _bullets((f"{title(p)}: {note}." for p in rest for note in p.group.notes), room.lines, "  ")
+        notes = [f"{title(p)}: {note}." for p in rest for note in p.group.notes]
+        notes += [f"{title(p)}: {line}" for p in rest if not outline.has_result for line in went_in.votes(p)]
+        yield from _bullets(notes, room.lines, "  ")
 
 
 def _findings(outline: Outline, room: Room) -> Iterator[str]:

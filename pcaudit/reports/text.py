@@ -1,6 +1,8 @@
 """Keep users' text as text, and lay it out in a terminal."""
 
+import os
 import re
+import shlex
 import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -17,10 +19,18 @@ def inert(text: str) -> str:
     return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
+def command_line(words: Sequence[str], windows: bool = os.name == "nt") -> str:
+    """Quoted for this machine's shell. Windows knows only double quotes, which no name of a file can hold."""
+    if not windows:
+        return shlex.join(words)
+    return " ".join(word if re.fullmatch(r"[\w./\\:-]+", word) else f'"{word}"' for word in words)
+
+
 def wrapped(text: str, first: str = "", indent: int | None = None) -> str:
     rest = " " * (len(first) if indent is None else indent)
     wrapper = textwrap.TextWrapper(WIDTH, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False)
-    return wrapper.fill(inert(text)) + "\n"
+    # A number stays beside the word before it, as in Assessor 2. The mark for that cannot occur in inert text.
+    return wrapper.fill(re.sub(r"(?<=[^\W\d]) (?=\d)", "\0", inert(text))).replace("\0", " ") + "\n"
 
 
 def _width(text: str) -> int:

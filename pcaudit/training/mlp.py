@@ -1,7 +1,8 @@
 """Fit scikit-learn's MLPClassifier in stages, and export it as arrays."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,18 @@ def centre_and_gain(rows: Array) -> tuple[Array, Array]:
     scaler = StandardScaler().fit(rows[:: max(len(rows) // 100_000, 1)].astype(float))
     gain = np.where(scaler.var_ > 1e-10, 1 / np.maximum(scaler.scale_, 0.05), 0)
     return scaler.mean_.astype(np.float32), gain.astype(np.float32)
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Around a fit of a set number of epochs. scikit-learn's networks turn Ctrl-C into a warning, and go on."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        warnings.filterwarnings("error", "Training interrupted")
+        try:
+            yield
+        except UserWarning:
+            raise KeyboardInterrupt from None
 
 
 class _FlushedMlp(MLPClassifier):
@@ -49,13 +62,8 @@ class StagedMlp:
         """Go on from the last stage."""
         batch = int(np.clip(len(rows) // 200, min(32, len(rows)), 1024))
         self.mlp.set_params(learning_rate_init=rate, max_iter=epochs, batch_size=batch)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ConvergenceWarning)
-            warnings.filterwarnings("error", "Training interrupted")  # scikit-learn swallows Ctrl-C
-            try:
-                self.mlp.fit(self.standardise(rows), labels, sample_weight=weights.astype(np.float32))
-            except UserWarning:
-                raise KeyboardInterrupt from None
+        with interruptible():
+            self.mlp.fit(self.standardise(rows), labels, sample_weight=weights.astype(np.float32))
 
     def network(self, attacks: int) -> Network:
         """The fitted layers, with the scaling folded in. An attack that was never seen gets negligible odds."""

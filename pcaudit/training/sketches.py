@@ -1,10 +1,8 @@
 """Fit a small imitation of a classifier's network, so that the network itself sees only the plausible hypotheses."""
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPRegressor
 
 from pcaudit.core.parallel import stream
@@ -12,7 +10,7 @@ from pcaudit.detectors.network import HOPELESS, Network
 from pcaudit.simulation.attacked import attack_stack, varied_habits
 from pcaudit.simulation.honest import honest
 from pcaudit.training.lots import draw
-from pcaudit.training.mlp import as_network, centre_and_gain
+from pcaudit.training.mlp import as_network, centre_and_gain, interruptible
 from pcaudit.training.networks import blank_some
 from pcaudit.training.recipe import Recipe
 from pcaudit.training.rows import tables
@@ -41,7 +39,7 @@ def with_sketch(recipe: Recipe, network: Network, family: str, sizes: list[int])
     mlp = MLPRegressor(
         hidden_layer_sizes=_HIDDEN, batch_size=256, max_iter=8, warm_start=True, random_state=recipe.seed
     )
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+    with interruptible():
         for rate in _RATES:
             mlp.set_params(learning_rate_init=rate).fit(inputs, targets - HOPELESS)
     first = mlp.coefs_[0].T * gain

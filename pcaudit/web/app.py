@@ -6,7 +6,6 @@ import io
 import json
 import secrets
 import threading
-import tomllib
 import zipfile
 from collections import OrderedDict
 from collections.abc import Callable, Generator, Iterator
@@ -24,8 +23,10 @@ from pcaudit.audit.report import Report
 from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Held, Input
 from pcaudit.core.record import Record
+from pcaudit.core.toml import read_toml
 from pcaudit.readers.layouts.language import load_layout
 from pcaudit.readers.reading import SUFFIXES
+from pcaudit.readers.settings_files import LAYOUT, kind_of
 from pcaudit.reports import html
 from pcaudit.reports.formats import render
 from pcaudit.web import what_if
@@ -122,12 +123,12 @@ def _settings_file(desk: Desk, asked: dict[str, Any]) -> Steps:
     """A layout or a decision file, for the page's controls."""
     file = Held(str(asked["name"]), base64.b64decode(asked["data"]))
     yield f"Reading {file.name}"
-    is_layout = b"[[questions]]" in file.data or b"[rows]" in file.data
+    is_layout = kind_of(file.data) == LAYOUT
     if not is_layout:
         read_decision_file(file)
     elif b'"?"' not in file.data:  # a draft's gaps are filled in on the page
         load_layout(file)
-    return {"layout" if is_layout else "decision": tomllib.loads(file.data.decode("utf-8-sig"))}
+    return {"layout" if is_layout else "decision": read_toml(file.data)}
 
 
 _WORK: dict[str, Callable[[Desk, dict[str, Any]], Steps]] = {
@@ -181,7 +182,11 @@ def create_app(token: str, port: int) -> Flask:
     def work(name: str) -> Response:
         if name not in _WORK:
             abort(404)
-        return Response(_lines(desk, _WORK[name](desk, request.get_json())), mimetype="application/x-ndjson")
+        try:
+            asked = request.get_json()
+        except RecursionError:
+            abort(400, "The request is nested too deeply.")
+        return Response(_lines(desk, _WORK[name](desk, asked)), mimetype="application/x-ndjson")
 
     @pages.get("/report/<key>")
     def report(key: str) -> Response:

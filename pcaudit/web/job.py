@@ -2,9 +2,10 @@
 
 import base64
 import re
-import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import chain, count
+from pathlib import PurePosixPath
 from typing import Any
 
 from pcaudit.audit.anonymous import Codes
@@ -19,6 +20,7 @@ from pcaudit.core.toml import toml_text
 from pcaudit.detectors.model import load
 from pcaudit.readers.layouts.drafting import as_toml
 from pcaudit.readers.reading import Reading
+from pcaudit.reports.text import command_line
 
 MAX_UPLOAD = 20 * 2**20  # bytes in all
 MAX_FILES, MAX_MATRICES, MAX_CELLS = 1000, 20_000, 1_000_000
@@ -37,15 +39,17 @@ class Job:
 
     @classmethod
     def parse(cls, data: dict[str, Any]) -> "Job":
-        files = {(name := _safe(file["name"])): Held(name, base64.b64decode(file["data"])) for file in data["files"]}
-        if len(files) > MAX_FILES or sum(len(file.data) for file in files.values()) > MAX_UPLOAD:
+        names = _told_apart([_safe(file["name"]) for file in data["files"][: MAX_FILES + 1]])
+        files = [Held(name, base64.b64decode(file["data"])) for name, file in zip(names, data["files"])]
+        if len(files) > MAX_FILES or sum(len(file.data) for file in files) > MAX_UPLOAD:
             raise InputError(f"the page takes {MAX_FILES:,} files and {MAX_UPLOAD // 2**20} MB at most; {TOO_MUCH}")
         given, layout, decision = data.get("options", {}), data.get("layout"), data.get("decision")
         decision_text = toml_text(decision or {}).lstrip()
         return cls(
-            files=list(files.values()),
+            files=files,
             options=Options(
                 layout=Held(LAYOUT, as_toml(layout).encode()) if layout else None,
+                ratios=bool(given.get("ratios")) or None,
                 **{name: str(given[name]) for name in _READING if given.get(name)},
             ),
             decision_file=Held(DECISION, decision_text.encode()) if decision_text else None,
@@ -76,12 +80,21 @@ class Job:
 
     def command(self, anonymise: bool) -> str:
         """What repeats this audit, in the folder that holds the files."""
-        flags = {name: value for name, value in vars(self.options).items() if value is not None}
-        flags |= {"decision": self.decision_file} if self.decision_file else {}
+        flags = {"decision": self.decision_file} if self.decision_file else {}
         flags |= {name: value for name, value in self.choices.items() if value != _DEFAULTS[name]}
-        words = [word for name, value in flags.items() for word in (f"--{name}", str(value))]
+        words = self.options.flags + [word for name, value in flags.items() for word in (f"--{name}", str(value))]
         names = [f"./{file.name}" if file.name.startswith("-") else file.name for file in self.files]
-        return shlex.join(["pcaudit", "check", *names, *words, *["--anonymise"] * anonymise, "-o", "audit.json"])
+        return command_line(["pcaudit", "check", *names, *words, *["--anonymise"] * anonymise, "-o", "audit.json"])
+
+
+def _told_apart(names: list[str]) -> list[str]:
+    """No two alike, even where letter case does not count."""
+    unique: dict[str, str] = {}
+    for name in map(PurePosixPath, names):
+        numbered = (str(name.with_stem(f"{name.stem} ({number})")) for number in count(2))
+        free = next(one for one in chain([str(name)], numbered) if one.casefold() not in unique)
+        unique[free.casefold()] = free
+    return list(unique.values())
 
 
 def _safe(name: str) -> str:

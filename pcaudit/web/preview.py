@@ -3,13 +3,15 @@
 import tomllib
 from typing import Any
 
+from pcaudit.audit.given import given_by
 from pcaudit.audit.grouping import find_groups
-from pcaudit.audit.report import given_by
+from pcaudit.audit.people import people_doubts
 from pcaudit.audit.tree import Hierarchy, find_hierarchies
 from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record, listed
 from pcaudit.readers.reading import draft_for
+from pcaudit.readers.signs import BOX_NUMBERS
 from pcaudit.reports.words.basics import shortened
 from pcaudit.web.job import Job
 
@@ -21,13 +23,18 @@ def preview(job: Job, records: list[Record], inputs: list[Input]) -> dict[str, A
         hierarchies, problem = _hierarchies(job, records, inputs), None
     except InputError as error:
         hierarchies, problem = _hierarchies(job.without_decision_file(), records, inputs), str(error)
-    aside = [record.error or f"{record.source}: {record.unranked}" for record in records if record.ranked is None]
+    unusable = [record for record in records if record.ranked is None]
+    aside = [
+        record.error or f"{record.source}: {record.unranked}" for record in unusable if record.unranked != BOX_NUMBERS
+    ]
+    doubts = [] if problem else people_doubts(records, job.settings().decision_file)
     return {
         "files": [
             {name: getattr(source, name) for name in ("name", "matrices", "layouts", "example", "notices", "error")}
             for source in inputs
         ],
-        "usable": len(records) - len(aside),
+        "usable": len(records) - len(unusable),
+        "doubts": shortened([doubt.text for doubt in doubts], 20),
         "aside": shortened(aside, 20),
         "experts": list(dict.fromkeys(record.expert for record in records if record.expert))[:_MOST],
         "questions": [
@@ -42,7 +49,7 @@ def preview(job: Job, records: list[Record], inputs: list[Input]) -> dict[str, A
 
 def _hierarchies(job: Job, records: list[Record], inputs: list[Input]) -> list[Hierarchy]:
     file, given = job.settings().decision_file, given_by(inputs)
-    return find_hierarchies(find_groups(file.applied(records, given)), given, file) if records else []
+    return find_hierarchies(find_groups(file.applied(records, given)), given, file, records) if records else []
 
 
 def _decision(hierarchy: Hierarchy) -> dict[str, Any]:
@@ -59,7 +66,7 @@ def _decision(hierarchy: Hierarchy) -> dict[str, Any]:
 
 def _draft(job: Job, inputs: list[Input]) -> dict[str, Any] | None:
     """A layout for the first file that could not be read, if it looks like a coded survey."""
-    refused = {source.name for source in inputs if source.error and not source.matrices}
+    refused = {source.name for source in inputs if source.looks_coded or (source.error and not source.matrices)}
     for file in [file for file in job.files if file.name in refused][:3]:
         try:
             return {"file": file.name, "layout": draft_for(file.data, Input(file.name, job.options))}

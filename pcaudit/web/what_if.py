@@ -35,7 +35,7 @@ def choices(report: Report) -> list[dict[str, Any]]:
     return [
         {
             "title": title(subject),
-            "experts": subject.case.experts,
+            "experts": subject.case.listed_experts,
             "slips": [f"{title(slip)}: {slip.flaw.text}" for slip in _slips(report, subject)],
             "criteria": [one._asdict() for one in getattr(subject, "sensitivity", ())],
         }

@@ -107,13 +107,13 @@ def test_several_trees_stay_apart_by_key_or_by_name():
         ("[given.Prise]\nvalues = { Alder = 1, Birch = 2, Elm = 3 }", ["given.Prise", "'Price'"]),
         ("[given.Price]\nvalues = { Adler = 1, Birch = 2, Elm = 3 }", ["given.Price.values.Adler", "'Alder'"]),
         ("[given.Price]\nvalues = { Alder = 1, Birch = 2 }", ["given.Price.values", "Elm"]),
-        ("[given.Price]\nvalues = { Alder = 0 }", ["given.Price.values.Alder", "above 0"]),
+        ("[given.Price]\nvalues = { Alder = 0 }\nlower_is_better = true", ["given.Price.values.Alder", "above 0"]),
         ("[given.Goal]\nvalues = { Merrit = 1, Price = 2 }", ["given.Goal.values.Merrit", "'merit'"]),
         ("[given.Price]\nvalue = { Alder = 1 }", ["given.Price", "'values'"]),
         ("[given.Price]\nvalues = { Goal = 1, merit = 1 }", ["given.Price", "cycle"]),
         ("[given.Gaol]\nvalues = { Merit = 1, Price = 2 }", ["given.Gaol", "'Goal'"]),
         ('[questions]\nGoal = "Merit"', ["questions.Goal", "cycle"]),
-        ("format_version = 2", ["upgrade"]),
+        ("version = 3", ["upgrade"]),
         ("[given", ["Expected"]),
     ],
 )
@@ -134,6 +134,12 @@ def test_the_decision_file_is_an_input_and_is_never_replaced(tmp_path):
 def test_a_decision_file_of_format_1_gives_its_result():
     decision = decided([MERIT | {"question": "Q3"}], decision=FILES.parent / "formats/decision-1.toml")
     assert decision["weights"] == pytest.approx({"Alder": 51 / 106, "Birch": 39 / 106, "Elm": 16 / 106})
+
+
+def test_a_decision_file_of_version_2_gives_its_result():
+    report = pcaudit.score([MERIT], decision=FILES.parent / "formats/decision-2.toml").to_dict()
+    assert report["decisions"][0]["weights"] == pytest.approx({"Alder": 0.57, "Birch": 0.21, "Elm": 0.22})
+    assert [doubt["text"][:17] for doubt in report["summary"]["doubts"]] == ["bo: on the roster"]
 
 
 def test_an_anonymous_report_has_the_same_result_and_no_names(tmp_path):
@@ -181,5 +187,5 @@ def test_one_answer_to_each_question_is_not_tested():
 
 
 def test_a_vote_of_nothing_in_a_weight_column():
-    rows = "expert,weight,A vs B,A vs C,B vs C\nana,0,9,9,1\nbo,1,1/2,1,2\ncy,1,1/2,1,2\n"
+    rows = "expert,weight,A vs B,A vs C,B vs C\nana,0,9,9,1\nde,1,1/2,1,2\nbo,1,1/2,1,2\ncy,1,1/2,1,2\n"
     assert json.loads(run("score", "-", "--format", "json", stdin=rows).stdout)["panels"][0]["winner"] == "B"

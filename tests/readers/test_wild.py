@@ -6,53 +6,18 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from cases import assert_case, cases_in, each_case, holds
 from helpers import FILES, lines, run
 
 import pcaudit
 
 WILD = FILES / "wild"
-CASES = json.loads((WILD / "cases.json").read_text(encoding="utf-8"))
 
 
-def holds(records, expected):
-    return any(
-        expected["alternatives"] in (None, record["alternatives"])
-        and np.shape(record["matrix"]) == np.shape(expected["matrix"])
-        and np.allclose(np.array(record["matrix"], float), expected["matrix"], atol=1e-5)
-        for record in records
-    )
-
-
-@pytest.mark.parametrize("case", CASES, ids=[case["file"] for case in CASES])
+@each_case("wild")
 def test_each_case(case, monkeypatch):
     monkeypatch.chdir(WILD)
-    given, status = [case["file"], *case.get("options", [])], case.get("status", 0)
-    converted, scored = run("convert", *given, code=status), run("score", *given, "--format", "json", code=status)
-    output = converted.stdout + converted.stderr + scored.stdout + scored.stderr
-    assert all(word in output for word in case.get("says", ())), output
-    assert not any(word in output for word in case.get("never", ()))
-    if "check" in case:
-        assert run("check", *given, *case["check"], code=None).exit_code != 0
-    if not scored.stdout:
-        assert status != 0 and case["file"] in scored.stderr
-        return
-    records, report = [record for record in lines(converted.stdout) if record["matrix"]], json.loads(scored.stdout)
-    panels = [panel for panel in report["panels"] if case.get("only_panels_on", "") in (panel["question"] or "")]
-    sizes = sorted(len(panel["experts"]) for panel in panels)
-    assert len(records) == case.get("count", len(records))
-    assert all(holds(records, expected) for expected in case.get("matrices", ()))
-    assert sizes == case.get("panels", sizes) and max(sizes, default=0) <= case.get("no_panel_above", 99)
-    assert all(np.nanmax(np.array(r["matrix"], float)) <= case.get("largest", np.inf) for r in records)
-    if "favourite" in case:
-        first = report["matrices"][0]
-        assert first["alternatives"][np.argmax(first["weights"])] == case["favourite"]
-    assert len(report["decisions"]) == case.get("decisions", len(report["decisions"]))
-    if "overall" in case:
-        assert report["decisions"][0]["weights"] == pytest.approx(case["overall"], abs=1e-4)
-    if "screened" in case:
-        assert case["screened"] in {entry["kind"] for entry in report["screening"]}
-    if "winner" in case:
-        assert (report.get("decisions") or report["panels"])[0]["winner"] == case["winner"]
+    assert_case(case)
 
 
 @pytest.mark.parametrize(
@@ -97,7 +62,7 @@ def drafted(tmp_path, name, edits):
 )
 def test_a_drafted_layout_gives_the_matrices(tmp_path, name, edits):
     records = lines(run("convert", WILD / name, "--layout", drafted(tmp_path, name, edits)).stdout)
-    (case,) = (case for case in CASES if case["file"] == name)
+    (case,) = (case for case in cases_in("wild") if case["file"] == name)
     assert all(holds(records, expected | {"alternatives": None}) for expected in case["after_layout"])
 
 

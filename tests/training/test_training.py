@@ -7,12 +7,16 @@ from helpers import DATASETS, ROOT, run, write
 from sklearn.base import clone
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV, cross_val_score
+from sklearn.neural_network import MLPRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import pcaudit
+from pcaudit.detectors.model import load
 from pcaudit.training.figures import auc, share
 from pcaudit.training.mlp import StagedMlp
+from pcaudit.training.recipe import read_recipe
+from pcaudit.training.sketches import with_sketch
 
 
 @pytest.mark.parametrize("classes", [2, 4])
@@ -23,6 +27,25 @@ def test_the_numpy_predictor_equals_scikit_learns(classes):
     model.fit(rows, labels, np.ones(400), 0.01, 5)
     logs = np.log(model.mlp.predict_proba(model.standardise(rows)))
     np.testing.assert_allclose(model.network(3).log_odds(rows.T)[: classes - 1].T, logs[:, 1:] - logs[:, :1], atol=1e-4)
+
+
+def test_scikit_learn_still_calls_the_private_method_that_flushes_dead_weights():
+    rows, labels = np.c_[np.arange(40), np.zeros(40)].astype(np.float32), np.arange(40) % 2
+    model = StagedMlp(rows, (3,), seed=0)
+    model.fit(rows, labels, np.ones(40), 0.01, 1)
+    model.mlp.coefs_[0][1] = 1e-20  # of the constant input, so nothing else would make these exactly 0
+    model.fit(rows, labels, np.ones(40), 0.01, 1)
+    assert not model.mlp.coefs_[0][1].any()
+
+
+def test_ctrl_c_stops_the_fit_of_a_sketch(monkeypatch):
+    def pressed(*arguments, **keywords):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(MLPRegressor, "_backprop", pressed)
+    recipe, network = read_recipe(ROOT / "models/recipe.toml").scaled(0.001), load().classifier.networks["whole", 6]
+    with pytest.raises(KeyboardInterrupt):
+        with_sketch(recipe, network, "whole", [6])
 
 
 def figures(*arguments):

@@ -12,8 +12,14 @@ def server(tmp_path_factory):
     home = tmp_path_factory.mktemp("server")
     command = [sys.executable, "-m", "pcaudit", "serve", "--port", "0", "--no-browser"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen(command, cwd=home, env=os.environ | {"TMPDIR": str(home)}, text=True, **pipes) as process:
-        yield process.stdout.readline().strip()
-        process.send_signal(signal.SIGINT)
-        assert process.wait(20) == 0 and "Traceback" not in process.stderr.read()
+    stop = getattr(signal, "CTRL_BREAK_EVENT", signal.SIGTERM)  # a shell's background job ignores SIGINT
+    own_group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)  # Windows signals whole groups
+    environment = os.environ | {"TMPDIR": str(home)}
+    with subprocess.Popen(command, cwd=home, env=environment, text=True, creationflags=own_group, **pipes) as process:
+        try:
+            yield process.stdout.readline().strip()
+            process.send_signal(stop)
+            assert process.wait(20) == 0 and "Traceback" not in process.stderr.read()
+        finally:
+            process.kill()
     assert not list(home.iterdir())

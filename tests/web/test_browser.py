@@ -101,6 +101,19 @@ def test_a_coded_survey_needs_only_the_controls(page, tmp_path, monkeypatch):
     assert repeats(page, tmp_path, monkeypatch)["panels"][0]["winner"] == "Larch"
 
 
+def test_box_numbers_get_the_controls_for_their_codes_and_namesakes_are_both_kept(page, tmp_path):
+    page.set_input_files("#files", DATASETS / "contract-survey.csv")
+    expect(page.get_by_role("button", name="Run the audit")).to_be_disabled()
+    press(page, "Describe its codes")
+    page.get_by_label("Values above 1 favour").select_option("first")
+    expect(page.locator("#summary")).to_contain_text("rates Alder 3 times as high as Birch")
+    (tmp_path / "contract-survey.csv").write_text("other content")
+    page.set_input_files("#files", tmp_path / "contract-survey.csv")
+    expect(page.locator("#file-list > li > div > strong")).to_have_text(
+        ["contract-survey.csv", "contract-survey (2).csv"]
+    )
+
+
 def test_missing_weights_and_a_price_are_asked_for(page, tmp_path, monkeypatch):
     page.set_input_files("#files", FILES / "wild/bribed-one-inverted.csv")
     expect(page.locator("#summary")).to_contain_text("No overall result yet")
@@ -110,7 +123,8 @@ def test_missing_weights_and_a_price_are_asked_for(page, tmp_path, monkeypatch):
         type_in(page, label, weight)
     for price, bid in enumerate(["Alder", "Birch", "Cedar", "Elm", "Hazel", "Rowan"], 100):
         type_in(page, bid, str(price))
-    page.get_by_label("Lower is better").last.check()
+    expect(page.get_by_role("button", name="Run the audit")).to_be_disabled()
+    page.get_by_label("Which is better for Price").select_option("true")
     expect(page.locator("#summary")).not_to_contain_text("No overall result yet")
     expect(report(page)).to_contain_text("wins with")
     nodes = repeats(page, tmp_path, monkeypatch)["decisions"][0]["nodes"]

@@ -8,6 +8,9 @@ from urllib.parse import urlsplit
 import pytest
 from helpers import DATASETS, run
 
+from pcaudit.reports.text import command_line
+from pcaudit.web.app import create_app
+
 
 def request(server, path, data=None, **headers):
     address = urlsplit(server)
@@ -68,3 +71,27 @@ def test_other_commands_do_not_import_the_server():
     for arguments in (["--help"], ["score", DATASETS / "tender-honest.csv", "--format", "html"]):
         modules = subprocess.check_output([sys.executable, "-c", script, *arguments], text=True).splitlines()[-1]
         assert "pcaudit.cli.main" in modules and not {"flask", "waitress", "werkzeug"} & set(modules.split())
+
+
+def test_files_of_one_name_are_all_read(server):
+    data = base64.b64encode(b",a,b\na,1,2\nb,,1\n").decode()
+    job = {"files": [{"name": name, "data": data} for name in ("a:b.csv", "a_b.csv", "A_B.csv")]}
+    assert len(last_event(server, "preview", {"job": job})["result"]["experts"]) == 3
+
+
+def test_a_comment_does_not_make_a_layout_of_a_decision_file(server):
+    data = base64.b64encode(b"# see [rows] 3 to 5\n" + (DATASETS / "contract.toml").read_bytes()).decode()
+    assert "decision" in last_event(server, "settings-file", {"name": "d.toml", "data": data})["result"]
+
+
+def test_a_deeply_nested_request_is_refused():
+    client = create_app("t", 80).test_client()
+    assert client.post("/t/api/preview", data="[" * 200_000, content_type="application/json").status_code == 400
+
+
+def test_a_command_is_quoted_for_its_shell():
+    words = ["pcaudit", "R&D bids.csv"]
+    assert (command_line(words, windows=True), command_line(words, windows=False)) == (
+        'pcaudit "R&D bids.csv"',
+        "pcaudit 'R&D bids.csv'",
+    )

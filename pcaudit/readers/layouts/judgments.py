@@ -7,10 +7,11 @@ from pcaudit.core.errors import near_match
 from pcaudit.core.inputs import Input, Kind
 from pcaudit.core.record import name_key
 from pcaudit.readers.containers.table import Table
-from pcaudit.readers.draft import Draft, sign_convention
+from pcaudit.readers.draft import Draft
 from pcaudit.readers.find import Find
 from pcaudit.readers.layouts.choices import FIRST, SECOND, put_choice, side_of, strength_of
 from pcaudit.readers.layouts.rows import HEADER_ROWS, About, body_rows, cell_text, column_named, overflow, row_find
+from pcaudit.readers.signs import doubt_box_numbers, sign_convention
 from pcaudit.readers.values import number, text
 
 _ITEM = "(item|alt|alternative|criterion|criteria|crit|option|element|factor|var)"
@@ -101,6 +102,10 @@ def _finds(table: Table, top: int, columns: Columns, source: Input) -> list[Find
         draft = drafts[key][0]
         draft.error = draft.error or overflow(table, top, row)
         put_row(draft, table, row, columns, first, text(table[row, columns.second]))
+    # Whoever puts the winner first writes ratios that are never below 1.
+    sheets = [draft for draft, *_ in drafts.values()]
+    if columns.winner is None and all(row < column for draft in sheets for row, column in draft.values):
+        doubt_box_numbers(sheets, source, where)
     finds = []
     for draft, row, name, question in drafts.values():
         find = row_find(draft, table, row, about, None)

@@ -1,6 +1,5 @@
 """Layout files: the TOML that maps a survey's columns to pairs, and its answers to values."""
 
-import tomllib
 from collections.abc import Iterator
 from itertools import combinations
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any, NamedTuple
 from pcaudit.core.errors import InputError, require_choice
 from pcaudit.core.inputs import Held, bytes_of
 from pcaudit.core.record import name_key
+from pcaudit.core.toml import read_toml
 from pcaudit.readers.layouts.choices import EQUAL, FIRST, SECOND
 from pcaudit.readers.values import number, text
 
@@ -62,7 +62,7 @@ class Layout(NamedTuple):
 
 def load_layout(path: str | Path | Held) -> Layout:
     try:
-        data = tomllib.loads(bytes_of(path).decode("utf-8-sig"))
+        data = read_toml(bytes_of(path))
         for key in data:
             require_choice("key", key, ("version", "expert", "weight", "header", "rows", "questions", *_CODING))
         if data.get("version", 1) not in range(1, VERSION + 1):

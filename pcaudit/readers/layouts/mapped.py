@@ -7,11 +7,12 @@ from pcaudit.core.inputs import Input, Kind
 from pcaudit.core.record import listed, name_key
 from pcaudit.readers import ledger
 from pcaudit.readers.containers.table import Table
-from pcaudit.readers.draft import Draft, sign_convention
+from pcaudit.readers.draft import Draft
 from pcaudit.readers.find import Find
 from pcaudit.readers.layouts.choices import EQUAL, FIRST, SECOND, put_choice
 from pcaudit.readers.layouts.language import Coding, Layout, Pair, Reference, load_layout
 from pcaudit.readers.layouts.rows import HEADER_ROWS, About, body_rows, overflow, row_find, tell_of_nameless
+from pcaudit.readers.signs import sign_convention
 from pcaudit.readers.values import number, text
 
 
@@ -70,7 +71,8 @@ def _read(table: Table, layout: Layout, source: Input) -> list[Find]:
     if (top := _header_row(table, layout)) is None:
         return []
     header = _Header(table, top)
-    about = About(name=About.of(header.cells).name, weight=header.place(layout.weight) if layout.weight else None)
+    usual = About.of(header.cells)
+    about = About(usual.name, decision=usual.decision, weight=header.place(layout.weight) if layout.weight else None)
     about = about._replace(name=header.place(layout.expert)) if layout.expert else about
     rows = body_rows(table, top, (), source)
     if layout.rows:

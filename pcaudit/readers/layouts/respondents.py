@@ -4,10 +4,11 @@ from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Input
 from pcaudit.readers import ledger
 from pcaudit.readers.containers.table import Table
-from pcaudit.readers.draft import Draft, sign_convention
+from pcaudit.readers.draft import Draft
 from pcaudit.readers.find import Find
 from pcaudit.readers.layouts.headers import Questions, questions, readings_of, under_upper_row
 from pcaudit.readers.layouts.rows import HEADER_ROWS, body_rows, described, overflow, row_find, tell_of_nameless
+from pcaudit.readers.signs import doubt_box_numbers, sign_convention
 from pcaudit.readers.values import is_number, number, on_scale, text
 
 _LONGEST_HEADER = 20_000
@@ -68,7 +69,7 @@ def _finds(table: Table, top: int, source: Input) -> list[Find]:
     tell_of_nameless(table, rows, about, source)
     ledger.account_for_columns(table, top, rows, asked, {*used, *about}, source)
 
-    finds = []
+    finds, drafts = [], []
     for question, columns in asked:
         for row in rows:
             draft = Draft(f"{table.name}, {table.line(row)}", negative=negative)
@@ -77,4 +78,6 @@ def _finds(table: Table, top: int, source: Input) -> list[Find]:
                 place = row, column.index_
                 draft.add(column.first, column.second, table[place], f"cell {table.cell(*place)}")
             finds.append(row_find(draft, table, row, about if len(asked) == 1 else about._replace(cr=None), question))
+            drafts.append(draft)
+    doubt_box_numbers(drafts, source, table.prefix)
     return finds

@@ -63,8 +63,7 @@ def described(table: Table, top: int, used: Collection[int]) -> About:
         names = [name for row in body if (name := cell_text(table, row, first))]
         if len(set(names)) == len(names) or about.question is not None:
             about = about._replace(name=first)
-    # A last column called Decision is more often a verdict than a key.
-    return about if (about.decision or 0) <= min(used) else about._replace(decision=None)
+    return about
 
 
 def body_rows(table: Table, top: int, used: Collection[int], source: Input) -> list[int]:

@@ -30,7 +30,7 @@ def read(tables: list[Table], source: Input) -> list[Record]:
             if second and is_number(table[row, columns.first - 1]) and not is_number(second):
                 put_row(draft, table, row, columns, first, second)
         if draft.values or draft.error:
-            records.append(draft.record()._replace(weight=vote(_labelled(table, "weight")) or None))
+            records.append(draft.record()._replace(weight=vote(_labelled(table, "weight"))))
         else:
             unused.append(table.sheet or "")
     if unused:

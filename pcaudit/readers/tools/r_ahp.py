@@ -9,7 +9,7 @@ import yaml
 
 from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Input, Kind
-from pcaudit.core.record import MAX_ALTERNATIVES, Record, counted, name_key
+from pcaudit.core.record import MAX_ALTERNATIVES, Record, counted, listed, name_key, vote_problem
 from pcaudit.readers.draft import Draft
 from pcaudit.readers.values import text, vote
 
@@ -96,23 +96,36 @@ def _records(node: _Node, question: str, source: Input) -> Iterator[Record]:
     preferences = node.content.get("preferences") or {}
     alone = not isinstance(preferences, dict) or _KINDS & set(_mapping(preferences))
     by_expert = [(None, preferences)] if alone else list(_mapping(preferences).items())
-    direct = []
+    direct: list[tuple[Record, dict[str, Any]]] = []
     for expert, given in by_expert:
         where, weight = f"{question!r}" + (f", {expert!r}" if expert else ""), node.votes.get(expert or "")
         for kind, entries in _mapping(given).items() if isinstance(given, dict) else [("pairwise", given)]:
-            values = {text(name): vote(cell) or 0 for name, cell in _mapping(entries).items()}
+            values = {text(name): vote(cell) for name, cell in _mapping(entries).items()}
             if kind == "pairwise" and isinstance(entries, list):
                 draft = Draft(f"{source.name}, node {where}", expert, question)
                 yield _record(draft, entries, node.children)._replace(weight=weight)
-            elif kind in ("priority", "score") and values and all(values.values()):
-                direct.append({name: (weight or 1) * value / sum(values.values()) for name, value in values.items()})
+            elif kind in ("priority", "score") and None not in values.values() and any(values.values()):
+                direct.append((Record(expert=expert, weight=weight, source=f"node {question!r}"), values))
             else:
                 source.say(f"{where}: skipped {kind}, which holds no pairwise judgments", Kind.ASIDE)
     if direct and len(direct) == len(by_expert):
-        source.given[question] = {name: sum(one.get(name, 0) for one in direct) for name in direct[0]}
+        source.given[question] = _mean_priorities(direct)
+        if len({voter.weight for voter, _ in direct}) > 1:
+            votes = listed([f"{voter.who} {voter.weight:g}" for voter, _ in direct])
+            source.say(f"{question!r}: its priorities are averaged with unequal votes: {votes}")
         source.say(f"{question!r}: its priorities are given directly, so they count but cannot be tested")
     elif direct:
         source.say(f"{question!r}: skipped the priorities that {len(direct)} gave directly", Kind.DOUBT)
+
+
+def _mean_priorities(direct: list[tuple[Record, dict[str, float]]]) -> dict[str, float]:
+    if problem := vote_problem([voter for voter, _ in direct]):
+        raise InputError(problem)
+    mean: dict[str, float] = {}
+    for voter, values in direct:
+        share = (1 if voter.weight is None else voter.weight) / sum(values.values())
+        mean |= {name: mean.get(name, 0) + share * value for name, value in values.items()}
+    return mean
 
 
 def _record(draft: Draft, triples: list[Any], children: list[str]) -> Record:

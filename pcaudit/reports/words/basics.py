@@ -38,6 +38,10 @@ def answer(first: str, second: str, value: float) -> str:
     return f"{better} {judgment_text(times)} times {worse}"
 
 
+def outcome(winner: str | None) -> str:
+    return f"{winner} wins" if winner else "it is a tie"
+
+
 def points(share: float) -> str:
     return f"{100 * share:.1f} points" if share >= 0.0005 else "less than 0.1 points"
 

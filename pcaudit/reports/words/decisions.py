@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pcaudit.audit.decisions import Decision, Sensitivity
 from pcaudit.core.record import counted, listed, name_key
-from pcaudit.reports.words.basics import answer, p_text, points, rarity, shortened
+from pcaudit.reports.words.basics import answer, outcome, p_text, points, rarity, shortened
 from pcaudit.reports.words.panels import INNOCENT, exposure
 
 NOTABLE_LEANING = 2.0  # z
@@ -59,8 +59,9 @@ def dependence(decision: Decision) -> str | None:
     if not (rest := decision.without_suspects):
         return "Every expert is a suspect, so no result remains without them." if decision.suspect else None
     if rest.changed:
-        return f"The winner depends on it: without {listed(rest.experts, 6)}, {rest.winner} wins."
-    return f"{rest.winner} still wins without {listed(rest.experts, 6)}, though their honest answers are unknown."
+        return f"The winner depends on it: without {listed(rest.experts, 6)}, {outcome(rest.winner)}."
+    same = f"{rest.winner} still wins" if rest.winner else "It is still a tie"
+    return f"{same} without {listed(rest.experts, 6)}, though their honest answers are unknown."
 
 
 def nearest_flips(decision: Decision) -> list[Sensitivity]:
@@ -118,7 +119,7 @@ def asks(decision: Decision, most: int = 8) -> Iterator[str]:
 def _answers(decision: Decision, expert: str, question: str, cells: list[list[str]]) -> str:
     assert decision.case
     node, sheet = next(pair for pair in decision.case.sheets.items() if (pair[1].group.question or "") == question)
-    matrix, place = sheet.own_answers[decision.experts.index(expert)], decision.case.items[node].index
+    matrix, place = sheet.own_answers[decision.case.experts.index(expert)], decision.case.items[node].index
     answers = [answer(a, b, matrix[place(a), place(b)]) for a, b in cells]
     return f"On {question or 'the criteria'}: {listed(answers, 3)}."
 

@@ -6,7 +6,8 @@ from pcaudit.audit.duplicates import Copies
 from pcaudit.audit.influence import Exposure
 from pcaudit.audit.panels import Panel
 from pcaudit.core.record import counted, listed
-from pcaudit.reports.words.basics import shortened
+from pcaudit.reports.words.basics import outcome, shortened
+from pcaudit.reports.words.went_in import votes
 
 INNOCENT = (
     "Honest experts leave such traces too, when they revise answers to pass a consistency check or work them out.",
@@ -16,7 +17,8 @@ INNOCENT = (
 
 def standing(panel: Panel) -> str:
     if panel.tied:
-        return f"There is no winner: {panel.winner} and {panel.runner_up} tie. Consensus is {panel.consensus:.0%}."
+        return f"There is no winner: {listed(panel.tied, 6)} tie. Consensus is {panel.consensus:.0%}."
+    assert panel.winner and panel.margin
     return (
         f"{panel.winner} wins with {panel.weights[panel.winner]:.1%}, {100 * panel.margin:.1f} points ahead of "
         f"{panel.runner_up}. Consensus is {panel.consensus:.0%}."
@@ -32,10 +34,11 @@ def push(panel: Panel) -> str:
 def dependence(panel: Panel) -> str | None:
     if not (rest := panel.without_suspects):
         return "Every expert is a suspect, so no ranking remains without them." if panel.suspect else None
-    outcome = f"{rest.winner} wins instead of {panel.winner}" if rest.changed else f"{panel.winner} still wins"
-    text = f"Without {listed(rest.experts, 6)}, {outcome}."
+    instead = f" instead of {panel.winner}" if rest.changed and rest.winner and panel.winner else ""
+    still = f"{rest.winner} still wins" if rest.winner and not rest.changed else outcome(rest.winner)
+    text = f"Without {listed(rest.experts, 6)}, {still}{instead}."
     if panel.estimate:
-        text += f" With only their suspect answers replaced, the estimated winner is {panel.estimate.winner}."
+        text += f" With only their suspect answers replaced, an estimate is that {outcome(panel.estimate.winner)}."
     return text
 
 
@@ -47,6 +50,7 @@ def copies(found: Copies) -> str:
 
 def circumstances(panel: Panel) -> Iterator[str]:
     """Everything about a panel beyond its winner, its finding and whether that matters."""
+    yield from votes(panel)
     if suspect := panel.suspect:
         asks = {expert: [b for a, b in pairs if a == suspect.promoted] for expert, pairs in suspect.cells.items()}
         lines = [f"Ask {who} about {suspect.promoted} against {listed(some)}." for who, some in asks.items() if some]

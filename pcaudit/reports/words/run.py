@@ -6,6 +6,7 @@ from pcaudit.audit.decisions import Decision
 from pcaudit.audit.gate import Failure, Ruling, fingerprint
 from pcaudit.audit.matrices import Result
 from pcaudit.audit.panels import Panel
+from pcaudit.audit.policy import Waiver
 from pcaudit.audit.report import Report
 from pcaudit.audit.screening import Remark
 from pcaudit.audit.worst_answers import worst_answers
@@ -68,6 +69,11 @@ def outcome(ruling: Ruling) -> str:
         if ruling.failures[0].rule == "evidence":
             return f"FAIL: evidence of manipulation, not proof (p = {p_text(ruling.p_value)} for the run)."
         return "FAIL: the policy is not met."
+    if ruling.excused:
+        found = counted(len(ruling.excused), "finding")
+        if any(rule == "evidence" for (rule, _), _ in ruling.excused):
+            found += f", with evidence of manipulation (p = {p_text(ruling.p_value)} for the run),"
+        return f"PASS by waiver: {found} would fail it. Waiving a finding does not remove it."
     if ruling.p_value is None:
         return "PASS, but nothing was left to assess, so this says nothing about manipulation."
     return f"PASS: no evidence beyond chance (p = {p_text(ruling.p_value)} for the run). That is no proof of honesty."
@@ -75,9 +81,25 @@ def outcome(ruling: Ruling) -> str:
 
 def reasons(ruling: Ruling) -> list[str]:
     """Why the gate decided as it did."""
-    waived = [f"Waived {mark}: {ruling.policy.waive[mark]}" for mark in dict.fromkeys(ruling.waived)]
-    unused = [f"The waiver {mark} matches nothing." for mark in ruling.policy.waive if mark not in ruling.waived]
-    return [*ruling.errors, *(failure(item, ruling) for item in ruling.failures), *waived, *unused]
+    return [*ruling.errors, *(failure(item, ruling) for item in ruling.failures)]
+
+
+def waivers(ruling: Ruling) -> list[str]:
+    """Each waived finding with its reason, and the waivers that did nothing."""
+    lines = [f"{waiver(one)} {failure(item, ruling)}" for item, one in ruling.excused]
+    used = {one for _, one in ruling.excused}
+    for mark, one in ruling.policy.waive.items():
+        if one.expired:
+            lines.append(f"The waiver {mark} expired after {one.until}, and was not applied: {one.reason}")
+        elif mark not in ruling.waived:
+            lines.append(f"The waiver {mark} matches nothing.")
+        elif one not in used:
+            lines.append(f"The waiver {mark} was not needed: {one.reason}")
+    return lines
+
+
+def waiver(one: Waiver) -> str:
+    return f"Waived{f' until {one.until}' if one.until else ''}: {one.reason.rstrip('.')}."
 
 
 def failure(item: Failure, ruling: Ruling) -> str:

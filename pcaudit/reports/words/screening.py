@@ -53,8 +53,10 @@ def sentence(remark: Remark) -> str:
         remark.kind, "Once it is set aside" if remark.flaw.mended is None else "Once it is corrected"
     )
     remedy += ", with the other slips" if remark.jointly else ""
+    if not after.winner:
+        return f"{text} {remedy}, it is {'a tie' if after.changed else 'still a tie'}."
     share = f"{after.named_weights[after.winner]:.1%}"
-    result = f"wins with {share} instead of {after.before}" if after.changed else f"still wins, with {share}"
+    result = f"wins with {share} instead of {after.before or 'a tie'}" if after.changed else f"still wins, with {share}"
     return f"{text} {remedy}, {after.winner} {result}."
 
 

@@ -17,10 +17,22 @@ export function decisionFile({given, questions, experts, ...rest}) {
   return {
     ...kept(rest, Boolean),
     questions: kept(questions, Boolean),
-    given: mapped(kept(given, isWhole), entry => ({...kept(entry, Boolean), values: mapped(entry.values, Number)})),
+    given: mapped(kept(given, isWhole), entry => ({...kept(entry, value => value !== undefined), values: mapped(entry.values, Number)})),
     experts: mapped(kept(experts, vote => vote !== ""), Number),
   };
 }
+
+const folded = name => (name ?? "").toLowerCase();
+
+/** Whether a table's items are criteria, which have questions or tables of their own, and not alternatives. */
+function weighsCriteria(decision, name, preview) {
+  const below = [...preview.questions.map(one => one.name), ...Object.values(decision.questions), ...Object.keys(decision.given)];
+  return decision.criteria_only || Object.keys(decision.given[name].values).some(item => below.map(folded).includes(folded(item)));
+}
+
+/** A measure has no usual direction, so the audit waits until it is chosen. */
+export const lacksDirection = (decision, preview) => Object.entries(decision.given).some(([name, entry]) =>
+  isWhole(entry) && entry.lower_is_better === undefined && !weighsCriteria(decision, name, preview));
 
 /** Open a blank control for each thing that is missing. */
 export function addMissing(decision, previews) {
@@ -36,17 +48,21 @@ export function addMissing(decision, previews) {
   return JSON.stringify(decision) !== before;
 }
 
-function givenControls(decision, name, questions, changed, redraw) {
+function givenControls(decision, name, preview, changed, redraw) {
   const entry = decision.given[name], set = (target, key) => value => { target[key] = value; changed(); };
   const values = Object.entries(entry.values).map(([item, value]) => number(item, value, set(entry.values, item)));
   const extra = make("input", {type: "text", placeholder: "Price", ariaLabel: `Another item of ${name}`});
   const add = button("Add it", () => { if (extra.value.trim()) entry.values[extra.value.trim()] ??= ""; extra.value = ""; redraw(); });
   const clear = button("Clear", () => { delete decision.given[name]; redraw(); });
-  const weighsCriteria = questions.some(question => question.name in entry.values);
-  return group(`${name}: weights or measured values`,
+  const ofCriteria = weighsCriteria(decision, name, preview);
+  const directions = [["", "(choose, before the audit can run)"], ["true", "lower, as for a price"], ["false", "higher"]];
+  const direction = select(`Which is better for ${name}`, directions, String(entry.lower_is_better ?? ""),
+    chosen => set(entry, "lower_is_better")(chosen ? chosen === "true" : undefined));
+  return group(`${name}: ${ofCriteria ? "the criteria's weights" : "measured values"}`,
     fields(values, "narrow"),
-    make("p", {className: "row"}, checkbox("Lower is better, as for a price", Boolean(entry.lower_is_better), set(entry, "lower_is_better")), clear),
-    weighsCriteria && make("p", {className: "row"}, make("span", {className: "soft"}, "A criterion that nobody judged:"), extra, add));
+    (!ofCriteria || entry.lower_is_better) && fields([direction]),
+    make("p", {className: "row"}, clear),
+    ofCriteria && make("p", {className: "row"}, make("span", {className: "soft"}, "A criterion that nobody judged:"), extra, add));
 }
 
 export function showDecision(decision, preview, changed) {
@@ -56,7 +72,7 @@ export function showDecision(decision, preview, changed) {
   const items = [...new Set([...missing, ...Object.values(decision.questions)])].filter(Boolean);
   const links = Object.entries(decision.questions).map(([question, item]) =>
     select(`The question "${question}" is about`, [["", "(choose)"], ...items.map(one => [one, one])], item, set(decision.questions, question)));
-  const given = Object.keys(decision.given).map(name => givenControls(decision, name, preview.questions, changed, redraw));
+  const given = Object.keys(decision.given).map(name => givenControls(decision, name, preview, changed, redraw));
   const kinds = make("p", {className: "row"},
     checkbox("Only criteria are weighed, and no alternatives", Boolean(decision.criteria_only), set(decision, "criteria_only")),
     checkbox("Each criterion's best alternative scores 1", decision.synthesis === "ideal", on => set(decision, "synthesis")(on && "ideal")));

@@ -1,5 +1,5 @@
 // The four steps. All of an audit's state is here, in its own tab.
-import {addMissing, decisionFile, newDecision, showDecision} from "./decision.js";
+import {addMissing, decisionFile, lacksDirection, newDecision, showDecision} from "./decision.js";
 import {byId, fill, list, make} from "./dom.js";
 import {dropped, encoded, picked, save} from "./files.js";
 import {hasGaps, showLayout} from "./layout.js";
@@ -28,7 +28,7 @@ async function changed() {
   const preview = await ask("preview", {job: job()});
   if (turn !== latest) return;
   showFiles(state.files, preview?.files ?? [], remove);
-  byId("audit").disabled = !preview?.usable || Boolean(preview.problem);
+  byId("audit").disabled = !preview?.usable || Boolean(preview.problem) || lacksDirection(state.decision, preview);
   if (!preview) return;
   showSummary(preview);
   if (!state.layout) showLayout(state, preview.draft, edited);
@@ -54,10 +54,17 @@ function reset() {
   drawn = "";
 }
 
+/** Two people's files may have one name, and neither may be lost. */
+function freeName(name, number = 1) {
+  const numbered = number > 1 ? name.replace(/(\.[^./]*)?$/, ` (${number})$1`) : name;
+  return state.files.some(file => file.name === numbered) ? freeName(name, number + 1) : numbered;
+}
+
 async function add(files) {
   for (const file of files) {
     if (!file.name.toLowerCase().endsWith(".toml")) {
-      state.files = [...state.files.filter(other => other.name !== file.name), file];
+      const again = state.files.some(other => other.name === file.name && other.data === file.data);
+      if (!again) state.files = [...state.files, {...file, name: freeName(file.name)}];
       continue;
     }
     const found = await ask("settings-file", file);

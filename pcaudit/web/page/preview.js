@@ -32,7 +32,8 @@ export function showSummary(preview) {
     list(lone.map(one => `${one.name ?? "Unnamed"}, answered ${counted(one.answers, "time")}: ${one.items}`)),
     preview.aside.length > 0 && make("h3", {}, "Left aside"),
     list(preview.aside),
+    ...preview.doubts.map(text => problem(`Check this: ${text}.`)),
     problem(preview.problem && `Error: ${preview.problem}`));
   const remarks = [...files.flatMap(file => [file.error, ...file.notices]), ...preview.aside].join(" ");
-  if (/--(negative|sheets|titles|encoding)/.test(remarks)) byId("reading").open = true;
+  if (/--(negative|sheets|titles|encoding|ratios)/.test(remarks)) byId("reading").open = true;
 }
