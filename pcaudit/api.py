@@ -9,11 +9,11 @@ import numpy as np
 
 from pcaudit.attacks.records import attack_record
 from pcaudit.attacks.search import Attacker
-from pcaudit.audit.decision_file import read_decision_file
 from pcaudit.audit.rehearsal import Aim, attacked_records, rehearse
 from pcaudit.audit.report import Report
 from pcaudit.audit.run import audit
 from pcaudit.audit.settings import Settings, archive_warning
+from pcaudit.audit.structure.decision_file import read_decision_file
 from pcaudit.core import indices
 from pcaudit.core import priorities as weighing
 from pcaudit.core.completion import complete

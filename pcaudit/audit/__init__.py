@@ -1,1 +1,1 @@
-"""Results for matrices and panels, and the gate."""
+"""From records to a report. docs/architecture.md gives the order of its folders."""

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from pcaudit.audit.decision_file import DecisionFile
-from pcaudit.audit.given import Given
+from pcaudit.audit.structure.decision_file import DecisionFile
+from pcaudit.audit.structure.given import Given
 from pcaudit.core.inputs import Entry, Input
 from pcaudit.core.record import Record, name_key
 

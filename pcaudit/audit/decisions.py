@@ -6,18 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcaudit.audit import decision_test, influence
-from pcaudit.audit.decision_test import DecisionSuspect
-from pcaudit.audit.given import Given, measure_misgivings, weight_misgivings
-from pcaudit.audit.influence import LARGEST_ATTACKED, Ranking, ranking_of
-from pcaudit.audit.leanings import leanings
-from pcaudit.audit.people import Doubt
-from pcaudit.audit.robust import robust
-from pcaudit.audit.sensitivity import Flips, flips, stability
+from pcaudit.audit.evidence import decision_test
+from pcaudit.audit.evidence.decision_test import DecisionSuspect
+from pcaudit.audit.evidence.robust import robust
+from pcaudit.audit.fragility import influence
+from pcaudit.audit.fragility.influence import LARGEST_ATTACKED, Ranking, ranking_of
+from pcaudit.audit.fragility.sensitivity import Flips, flips, stability
+from pcaudit.audit.results.cases import Case, batches, decision_case, experts_of, given_weights, told_apart
+from pcaudit.audit.results.leanings import leanings
 from pcaudit.audit.settings import SUSPICIOUS, Settings
 from pcaudit.audit.standing import Standing, Weights, standings
-from pcaudit.audit.synthesis import Case, batches, decision_case, experts_of, given_weights, told_apart
-from pcaudit.audit.tree import Hierarchy
+from pcaudit.audit.structure.given import Given, measure_misgivings, weight_misgivings
+from pcaudit.audit.structure.people import Doubt
+from pcaudit.audit.structure.tree import Hierarchy
 from pcaudit.core.committees import Committees
 from pcaudit.core.groups import MIN_EXPERTS
 from pcaudit.core.record import as_json, listed, name_key

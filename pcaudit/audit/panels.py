@@ -7,22 +7,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcaudit.audit import influence
-from pcaudit.audit.duplicates import Copies, find_copies
-from pcaudit.audit.grouping import Group, places_of
-from pcaudit.audit.influence import Ranking, ranking_of
-from pcaudit.audit.matrices import Result, cells_of, without_cells
+from pcaudit.audit.evidence.duplicates import Copies, find_copies
+from pcaudit.audit.evidence.matrices import Result, cells_of, without_cells
+from pcaudit.audit.fragility import influence
+from pcaudit.audit.fragility.influence import Ranking, ranking_of
+from pcaudit.audit.results.cases import Case, batches, question_case, tested_stack
 from pcaudit.audit.settings import SUSPICIOUS, Settings
 from pcaudit.audit.standing import Standing, standings
-from pcaudit.audit.synthesis import Case, batches, question_case, tested_stack
+from pcaudit.audit.structure.grouping import Group, places_of
 from pcaudit.core.committees import Committees
 from pcaudit.core.groups import MIN_EXPERTS, consensus
 from pcaudit.core.record import as_json, listed
 from pcaudit.core.stacks import Array
-from pcaudit.detectors.cells import marked_cells
-from pcaudit.detectors.classifier import ATTACKS
-from pcaudit.detectors.evidence import PanelEvidence, examine_panels
-from pcaudit.detectors.pooling import Panels
+from pcaudit.detectors.group.pooling import Panels
+from pcaudit.detectors.matrix.cells import marked_cells
+from pcaudit.detectors.matrix.classifier import ATTACKS
+from pcaudit.detectors.matrix.evidence import PanelEvidence, examine_panels
 
 _UNEASY = 0.2  # the p-value below which `robust` weighs the experts
 

@@ -8,11 +8,11 @@ import numpy as np
 from pcaudit.attacks import decision
 from pcaudit.attacks.records import check_aim, pair_to_swap
 from pcaudit.attacks.search import Attacker, alpha_grid
-from pcaudit.audit.grouping import in_order
 from pcaudit.audit.report import Report
+from pcaudit.audit.results.cases import batches, decision_case
 from pcaudit.audit.settings import Settings
-from pcaudit.audit.synthesis import batches, decision_case
-from pcaudit.audit.tree import Hierarchy
+from pcaudit.audit.structure.grouping import in_order
+from pcaudit.audit.structure.tree import Hierarchy
 from pcaudit.core.errors import InputError
 from pcaudit.core.record import Label, Record, label_of
 from pcaudit.core.scales import resolve

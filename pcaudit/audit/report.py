@@ -10,18 +10,19 @@ from typing import Any
 
 import numpy as np
 
-from pcaudit.audit import decisions, panels, screening
+from pcaudit.audit import decisions, panels
 from pcaudit.audit.decisions import Decision, audit_decisions
-from pcaudit.audit.given import given_by
-from pcaudit.audit.grouping import Group, find_groups
-from pcaudit.audit.matrices import Result
+from pcaudit.audit.evidence.matrices import Result
+from pcaudit.audit.evidence.worst_answers import WorstAnswer, worst_answers
 from pcaudit.audit.panels import Panel, audit_panels
-from pcaudit.audit.people import Doubt
-from pcaudit.audit.rules import RULES, Flaw
-from pcaudit.audit.screening import Audited, Remark, screen
+from pcaudit.audit.screening import remarks as screening
+from pcaudit.audit.screening.remarks import Audited, Remark, screen
+from pcaudit.audit.screening.rules import RULES, Flaw
 from pcaudit.audit.settings import INVALID, NO_EVIDENCE, NOT_ASSESSED, SUSPICIOUS, Settings
-from pcaudit.audit.tree import Hierarchy, find_hierarchies
-from pcaudit.audit.worst_answers import WorstAnswer, worst_answers
+from pcaudit.audit.structure.given import given_by
+from pcaudit.audit.structure.grouping import Group, find_groups
+from pcaudit.audit.structure.people import Doubt
+from pcaudit.audit.structure.tree import Hierarchy, find_hierarchies
 from pcaudit.core.errors import require_choice
 from pcaudit.core.indices import random_index
 from pcaudit.core.inputs import Input, Kind

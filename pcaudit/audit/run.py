@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pcaudit.audit.anonymous import Codes
-from pcaudit.audit.given import given_by
-from pcaudit.audit.matrices import audit_matrices
-from pcaudit.audit.people import people_doubts, require_votes
+from pcaudit.audit.evidence.matrices import audit_matrices
 from pcaudit.audit.report import Report
 from pcaudit.audit.settings import Settings
+from pcaudit.audit.structure.given import given_by
+from pcaudit.audit.structure.people import people_doubts, require_votes
 from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record
 

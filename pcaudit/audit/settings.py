@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from pcaudit.audit.decision_file import DecisionFile
+from pcaudit.audit.structure.decision_file import DecisionFile
 from pcaudit.core.errors import InputError, require_choice
 from pcaudit.core.indices import RI_TABLES
 from pcaudit.core.priorities import METHODS

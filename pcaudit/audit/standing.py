@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pcaudit.audit import influence
-from pcaudit.audit.grouping import in_order
-from pcaudit.audit.influence import Exposure, Ranking, ranking_of
+from pcaudit.audit.fragility import influence
+from pcaudit.audit.fragility.influence import Exposure, Ranking, ranking_of
+from pcaudit.audit.results.cases import Case, batches
 from pcaudit.audit.settings import NOT_ASSESSED, Settings
-from pcaudit.audit.synthesis import Case, batches
+from pcaudit.audit.structure.grouping import in_order
 from pcaudit.core.committees import Committees
 from pcaudit.core.priorities import TIE
 from pcaudit.core.record import name_key

@@ -8,10 +8,10 @@ import numpy as np
 
 from pcaudit.attacks.records import attack_record
 from pcaudit.attacks.search import PLANS, Attacker
-from pcaudit.audit.decision_file import read_decision_file
 from pcaudit.audit.rehearsal import Aim, attacked_records, rehearse
 from pcaudit.audit.run import audit
 from pcaudit.audit.settings import Settings
+from pcaudit.audit.structure.decision_file import read_decision_file
 from pcaudit.cli import options
 from pcaudit.cli.inputs import Inputs, json_lines
 from pcaudit.cli.streams import emit, require_records_name, say

@@ -7,11 +7,11 @@ from typing import Any
 import click
 
 from pcaudit.audit.anonymous import Codes
-from pcaudit.audit.decision_file import read_decision_file
-from pcaudit.audit.matrices import Result, audit_matrices
+from pcaudit.audit.evidence.matrices import Result, audit_matrices
 from pcaudit.audit.report import Report
 from pcaudit.audit.run import audit
 from pcaudit.audit.settings import AGGREGATES, Settings, archive_warning
+from pcaudit.audit.structure.decision_file import read_decision_file
 from pcaudit.cli import options
 from pcaudit.cli.inputs import Inputs
 from pcaudit.cli.streams import progress, require_apart, say, tell

@@ -4,7 +4,7 @@ from typing import Any
 import click
 import numpy as np
 
-from pcaudit.audit.matrices import audit_matrices
+from pcaudit.audit.evidence.matrices import audit_matrices
 from pcaudit.audit.settings import Settings, archive_warning
 from pcaudit.cli import options
 from pcaudit.cli.inputs import Inputs

@@ -2,8 +2,8 @@ from typing import Any
 
 import click
 
-from pcaudit.audit.decision_file import read_decision_file
-from pcaudit.audit.given import given_by
+from pcaudit.audit.structure.decision_file import read_decision_file
+from pcaudit.audit.structure.given import given_by
 from pcaudit.cli import options
 from pcaudit.cli.inputs import Inputs, json_lines
 from pcaudit.cli.streams import emit, require_records_name

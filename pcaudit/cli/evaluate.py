@@ -3,10 +3,10 @@ from typing import Any
 
 import click
 
-from pcaudit.audit.grouping import find_groups
 from pcaudit.audit.run import audit
 from pcaudit.audit.settings import Settings
-from pcaudit.audit.tree import find_hierarchies
+from pcaudit.audit.structure.grouping import find_groups
+from pcaudit.audit.structure.tree import find_hierarchies
 from pcaudit.cli import options
 from pcaudit.cli.inputs import Inputs
 from pcaudit.cli.streams import emit, progress, require_apart, say
@@ -41,9 +41,7 @@ def evaluate(files: tuple[str, ...], output: str | None, folder: str | None, job
     """
     import pandas as pd
 
-    from pcaudit.training import evaluate as matrices
-    from pcaudit.training import evaluate_decisions as decisions
-    from pcaudit.training import evaluate_panels as panels
+    from pcaudit.evaluation import decisions, matrices, panels
 
     require_apart(output, [given["model"] or DEFAULT])
     if folder:

@@ -7,7 +7,7 @@ from pcaudit.cli import options
 from pcaudit.cli.inputs import Inputs
 from pcaudit.cli.streams import progress, require_apart, say
 from pcaudit.core.output import atomic
-from pcaudit.detectors.features import GROUPS
+from pcaudit.detectors.matrix.features import GROUPS
 from pcaudit.detectors.model import SHIPPED, save
 
 

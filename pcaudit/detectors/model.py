@@ -16,11 +16,12 @@ from pcaudit.core.archive import MAX_BYTES, load_array, member_bytes, open_zip
 from pcaudit.core.errors import InputError
 from pcaudit.core.priorities import METHODS
 from pcaudit.core.stacks import Array
-from pcaudit.detectors import cells, decision, features, hypotheses, panel_features, pooling, strata
-from pcaudit.detectors.classifier import ATTACKS, FAMILIES, Classifier
+from pcaudit.detectors.group import decision, hypotheses, panel_features, pooling
+from pcaudit.detectors.matrix import cells, features, strata
+from pcaudit.detectors.matrix.classifier import ATTACKS, FAMILIES, Classifier
+from pcaudit.detectors.matrix.slips import without_slips
 from pcaudit.detectors.network import Network
 from pcaudit.detectors.reference import LEVELS
-from pcaudit.detectors.slips import without_slips
 
 FORMAT_VERSION = 2
 _UNIX = 3

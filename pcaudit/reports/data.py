@@ -6,11 +6,11 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from pcaudit.audit.gate import Ruling, records_of
-from pcaudit.audit.matrices import Result
+from pcaudit.audit.evidence.matrices import Result
+from pcaudit.audit.evidence.worst_answers import WorstAnswer, worst_answers
+from pcaudit.audit.gate.verdict import Ruling, records_of
 from pcaudit.audit.report import Report, described
-from pcaudit.audit.rules import matrix_flaws
-from pcaudit.audit.worst_answers import WorstAnswer, worst_answers
+from pcaudit.audit.screening.rules import matrix_flaws
 from pcaudit.reports.text import inert
 from pcaudit.reports.words import run
 from pcaudit.reports.words.basics import title

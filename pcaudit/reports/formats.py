@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from importlib import import_module
 
-from pcaudit.audit.gate import Ruling
+from pcaudit.audit.gate.verdict import Ruling
 from pcaudit.audit.report import Report
 from pcaudit.reports import data
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 
 from pcaudit.audit.decisions import Decision
-from pcaudit.audit.gate import Ruling
-from pcaudit.audit.matrices import Result
+from pcaudit.audit.evidence.matrices import Result
+from pcaudit.audit.gate.verdict import Ruling
 from pcaudit.audit.panels import Panel
 from pcaudit.audit.report import Report
 from pcaudit.audit.settings import INVALID, NOT_ASSESSED

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from pcaudit.audit.decisions import Decision
-from pcaudit.audit.gate import Ruling
-from pcaudit.audit.matrices import Result
+from pcaudit.audit.evidence.matrices import Result
+from pcaudit.audit.gate.verdict import Ruling
 from pcaudit.audit.report import Report
 from pcaudit.reports.outline import Outline
 from pcaudit.reports.text import inert

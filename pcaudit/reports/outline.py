@@ -3,12 +3,12 @@
 from functools import cached_property
 
 from pcaudit.audit.decisions import Decision
-from pcaudit.audit.gate import judge
-from pcaudit.audit.matrices import Result
+from pcaudit.audit.evidence.matrices import Result
+from pcaudit.audit.gate.policy import Policy
+from pcaudit.audit.gate.verdict import judge
 from pcaudit.audit.panels import Panel
-from pcaudit.audit.policy import Policy
 from pcaudit.audit.report import Report
-from pcaudit.audit.screening import Remark
+from pcaudit.audit.screening.remarks import Remark
 from pcaudit.audit.settings import NO_EVIDENCE
 from pcaudit.core.record import counted
 from pcaudit.reports.words import screening

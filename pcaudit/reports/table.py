@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from pcaudit.audit.decisions import Decision
-from pcaudit.audit.gate import Ruling
-from pcaudit.audit.matrices import Result
+from pcaudit.audit.evidence.matrices import Result
+from pcaudit.audit.gate.verdict import Ruling
 from pcaudit.audit.report import Report
-from pcaudit.audit.screening import Remark
+from pcaudit.audit.screening.remarks import Remark
 from pcaudit.core.record import counted
 from pcaudit.reports.outline import Outline
 from pcaudit.reports.text import columns, inert, short_names, wrapped

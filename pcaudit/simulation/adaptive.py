@@ -5,11 +5,11 @@ from numpy.random import Generator
 
 from pcaudit.attacks.search import Attacker, find_m
 from pcaudit.core.stacks import Array, slices
-from pcaudit.detectors import decision
-from pcaudit.detectors.evidence import examine
-from pcaudit.detectors.hypotheses import Hypotheses
+from pcaudit.detectors.group import decision
+from pcaudit.detectors.group.hypotheses import Hypotheses
+from pcaudit.detectors.matrix.evidence import examine
+from pcaudit.detectors.matrix.view import batch_size, measure
 from pcaudit.detectors.model import Model
-from pcaudit.detectors.view import batch_size, measure
 from pcaudit.simulation.attacked import Attacked
 from pcaudit.simulation.committees import Bribed, Honest, bribe
 from pcaudit.simulation.people import log_uniform

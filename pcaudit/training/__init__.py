@@ -1,1 +1,1 @@
-"""Fitting and evaluating models. The only importer of scikit-learn."""
+"""Fitting models."""

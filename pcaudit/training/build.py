@@ -11,7 +11,7 @@ from pcaudit.core.parallel import Progress, Workers, no_progress, stream
 from pcaudit.core.priorities import METHODS
 from pcaudit.core.record import Record
 from pcaudit.core.stacks import Array
-from pcaudit.detectors.classifier import FAMILIES, SKETCHED, Classifier
+from pcaudit.detectors.matrix.classifier import FAMILIES, SKETCHED, Classifier
 from pcaudit.detectors.model import Model
 from pcaudit.detectors.network import Network
 from pcaudit.detectors.reference import p_values

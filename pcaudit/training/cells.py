@@ -5,9 +5,9 @@ import numpy as np
 from pcaudit.attacks.search import Attacker
 from pcaudit.core.parallel import Workers, stream
 from pcaudit.core.stacks import joined
-from pcaudit.detectors.cells import features, oriented
+from pcaudit.detectors.matrix.cells import features, oriented
+from pcaudit.detectors.matrix.view import View, measure
 from pcaudit.detectors.network import Network
-from pcaudit.detectors.view import View, measure
 from pcaudit.simulation.attacked import Habits, attack_stack
 from pcaudit.simulation.honest import honest
 from pcaudit.training.lots import draw

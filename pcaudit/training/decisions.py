@@ -9,9 +9,9 @@ from numpy.random import Generator
 from pcaudit.attacks.decision import edits
 from pcaudit.core.parallel import Workers, stream
 from pcaudit.core.stacks import Array, joined, log_sum_exp
-from pcaudit.detectors.classifier import Classifier
-from pcaudit.detectors.decision import OUTPUTS, DecisionModel, log_odds
-from pcaudit.detectors.hypotheses import ATTACKS, MERGE, SHAPE, Hypotheses
+from pcaudit.detectors.group.decision import OUTPUTS, DecisionModel, log_odds
+from pcaudit.detectors.group.hypotheses import ATTACKS, MERGE, SHAPE, Hypotheses
+from pcaudit.detectors.matrix.classifier import Classifier
 from pcaudit.detectors.network import Network
 from pcaudit.training.lots import LOT, as_tested, bribed_lot, honest_lot
 from pcaudit.training.mlp import averaged, fitted

@@ -14,9 +14,9 @@ from pcaudit.core.errors import InputError, require_choice
 from pcaudit.core.inputs import Options
 from pcaudit.core.priorities import METHODS
 from pcaudit.core.stacks import Array, by_size, log_sum_exp
-from pcaudit.detectors.classifier import MIN_SIZE, NO_ODDS
-from pcaudit.detectors.features import feature_names
-from pcaudit.detectors.view import View
+from pcaudit.detectors.matrix.classifier import MIN_SIZE, NO_ODDS
+from pcaudit.detectors.matrix.features import feature_names
+from pcaudit.detectors.matrix.view import View
 from pcaudit.readers.objects import read_object
 from pcaudit.training.rows import tables
 

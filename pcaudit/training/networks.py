@@ -10,10 +10,10 @@ from pcaudit.core.errors import InputError
 from pcaudit.core.parallel import stream
 from pcaudit.core.record import Record
 from pcaudit.core.stacks import Array, by_size, joined
-from pcaudit.detectors.classifier import ATTACKS, MIN_SIZE
-from pcaudit.detectors.features import feature_names
+from pcaudit.detectors.matrix.classifier import ATTACKS, MIN_SIZE
+from pcaudit.detectors.matrix.features import feature_names
+from pcaudit.detectors.matrix.strata import most_blanks
 from pcaudit.detectors.network import Network
-from pcaudit.detectors.strata import most_blanks
 from pcaudit.simulation.attacked import Habits, attack_stack, varied_habits
 from pcaudit.simulation.honest import honest, with_blanks
 from pcaudit.training.mlp import StagedMlp

@@ -6,10 +6,10 @@ from numpy.random import Generator
 from pcaudit.attacks.search import Attacker
 from pcaudit.core.parallel import Workers, stream
 from pcaudit.core.stacks import Array, joined, log_sum_exp
-from pcaudit.detectors import panel_features, pooling
-from pcaudit.detectors.classifier import Classifier
+from pcaudit.detectors.group import panel_features, pooling
+from pcaudit.detectors.matrix.classifier import Classifier
+from pcaudit.detectors.matrix.slips import without_slips
 from pcaudit.detectors.network import Network
-from pcaudit.detectors.slips import without_slips
 from pcaudit.simulation.panels import bribe, honest_panels, surveyed_panels
 from pcaudit.training.lots import draw
 from pcaudit.training.mlp import averaged, fitted

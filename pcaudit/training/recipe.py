@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from pcaudit.core.errors import InputError, require_choice
-from pcaudit.detectors import hypotheses
-from pcaudit.detectors.classifier import ATTACKS, FAMILIES
-from pcaudit.detectors.features import GROUPS
+from pcaudit.detectors.group import hypotheses
+from pcaudit.detectors.matrix.classifier import ATTACKS, FAMILIES
+from pcaudit.detectors.matrix.features import GROUPS
 from pcaudit.simulation.honest import POPULATIONS
 
 

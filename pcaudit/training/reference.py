@@ -6,11 +6,11 @@ import numpy as np
 
 from pcaudit.core.parallel import stream
 from pcaudit.core.stacks import Array, log_sum_exp, slices
-from pcaudit.detectors import strata
-from pcaudit.detectors.classifier import Classifier
+from pcaudit.detectors.matrix import strata
+from pcaudit.detectors.matrix.classifier import Classifier
+from pcaudit.detectors.matrix.row_ratio import row_ratio
+from pcaudit.detectors.matrix.view import View, batch_size, measure
 from pcaudit.detectors.reference import thresholds
-from pcaudit.detectors.row_ratio import row_ratio
-from pcaudit.detectors.view import View, batch_size, measure
 from pcaudit.simulation.honest import honest
 from pcaudit.training.networks import some_blanks
 from pcaudit.training.recipe import Recipe

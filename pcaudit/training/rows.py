@@ -7,10 +7,10 @@ import numpy as np
 from numpy.random import Generator
 
 from pcaudit.core.stacks import Array, joined, slices
-from pcaudit.detectors.features import features
+from pcaudit.detectors.matrix.features import features
+from pcaudit.detectors.matrix.row_ratio import row_ratio
+from pcaudit.detectors.matrix.view import View, batch_size, measure
 from pcaudit.detectors.network import Network
-from pcaudit.detectors.row_ratio import row_ratio
-from pcaudit.detectors.view import View, batch_size, measure
 
 
 class Rows(NamedTuple):

@@ -16,10 +16,10 @@ from flask import Blueprint, Flask, Response, abort, request
 from werkzeug.exceptions import HTTPException
 
 from pcaudit.audit.anonymous import Codes
-from pcaudit.audit.decision_file import read_decision_file
-from pcaudit.audit.gate import judge
-from pcaudit.audit.policy import Policy
+from pcaudit.audit.gate.policy import Policy
+from pcaudit.audit.gate.verdict import judge
 from pcaudit.audit.report import Report
+from pcaudit.audit.structure.decision_file import read_decision_file
 from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Held, Input
 from pcaudit.core.record import Record

@@ -9,10 +9,10 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from pcaudit.audit.anonymous import Codes
-from pcaudit.audit.decision_file import read_decision_file
 from pcaudit.audit.report import Report
 from pcaudit.audit.run import audit
 from pcaudit.audit.settings import Settings
+from pcaudit.audit.structure.decision_file import read_decision_file
 from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Held, Input, Options
 from pcaudit.core.record import Record, counted

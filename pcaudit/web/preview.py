@@ -3,10 +3,10 @@
 import tomllib
 from typing import Any
 
-from pcaudit.audit.given import given_by
-from pcaudit.audit.grouping import find_groups
-from pcaudit.audit.people import people_doubts
-from pcaudit.audit.tree import Hierarchy, find_hierarchies
+from pcaudit.audit.structure.given import given_by
+from pcaudit.audit.structure.grouping import find_groups
+from pcaudit.audit.structure.people import people_doubts
+from pcaudit.audit.structure.tree import Hierarchy, find_hierarchies
 from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record, listed

@@ -3,10 +3,10 @@
 from typing import Any
 
 from pcaudit.audit.decisions import Decision
+from pcaudit.audit.fragility.scenario import Reweighing, scenario
 from pcaudit.audit.panels import Panel
 from pcaudit.audit.report import Report
-from pcaudit.audit.scenario import Reweighing, scenario
-from pcaudit.audit.screening import SLIPS, Remark
+from pcaudit.audit.screening.remarks import SLIPS, Remark
 from pcaudit.core.priorities import TIE
 from pcaudit.reports.outline import Outline
 from pcaudit.reports.words.basics import title

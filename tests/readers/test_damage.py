@@ -12,7 +12,7 @@ import openpyxl
 import pytest
 from helpers import FILES
 
-from pcaudit.audit.matrices import audit_matrices
+from pcaudit.audit.evidence.matrices import audit_matrices
 from pcaudit.audit.settings import Settings
 from pcaudit.core.inputs import Options
 from pcaudit.detectors.model import load

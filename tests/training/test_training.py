@@ -13,7 +13,7 @@ from sklearn.preprocessing import StandardScaler
 
 import pcaudit
 from pcaudit.detectors.model import load
-from pcaudit.training.figures import auc, share
+from pcaudit.evaluation.figures import auc, share
 from pcaudit.training.mlp import StagedMlp
 from pcaudit.training.recipe import read_recipe
 from pcaudit.training.sketches import with_sketch

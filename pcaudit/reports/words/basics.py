@@ -1,9 +1,9 @@
 """Numbers, names and cautions."""
 
 from pcaudit.audit.decisions import Decision
-from pcaudit.audit.matrices import Result
+from pcaudit.audit.evidence.matrices import Result
 from pcaudit.audit.panels import Panel
-from pcaudit.audit.screening import Remark
+from pcaudit.audit.screening.remarks import Remark
 from pcaudit.core.priorities import TIE
 from pcaudit.core.record import Record, judgment_text, listed
 

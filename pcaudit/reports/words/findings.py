@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pcaudit.audit.matrices import Result
+from pcaudit.audit.evidence.matrices import Result
 from pcaudit.core.priorities import TIE
 from pcaudit.core.record import judgment_text, listed
 from pcaudit.core.scales import infer

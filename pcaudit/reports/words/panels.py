@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from pcaudit.audit.duplicates import Copies
-from pcaudit.audit.influence import Exposure
+from pcaudit.audit.evidence.duplicates import Copies
+from pcaudit.audit.fragility.influence import Exposure
 from pcaudit.audit.panels import Panel
 from pcaudit.core.record import counted, listed
 from pcaudit.reports.words.basics import outcome, shortened

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from pcaudit.audit.decisions import Decision
-from pcaudit.audit.gate import Failure, Ruling, fingerprint
-from pcaudit.audit.matrices import Result
+from pcaudit.audit.evidence.matrices import Result
+from pcaudit.audit.evidence.worst_answers import worst_answers
+from pcaudit.audit.gate.policy import Waiver
+from pcaudit.audit.gate.verdict import Failure, Ruling, fingerprint
 from pcaudit.audit.panels import Panel
-from pcaudit.audit.policy import Waiver
 from pcaudit.audit.report import Report
-from pcaudit.audit.screening import Remark
-from pcaudit.audit.worst_answers import worst_answers
+from pcaudit.audit.screening.remarks import Remark
 from pcaudit.core.record import counted, listed
-from pcaudit.detectors.classifier import MIN_SIZE
+from pcaudit.detectors.matrix.classifier import MIN_SIZE
 from pcaudit.reports.words import decisions, panels, screening
 from pcaudit.reports.words.basics import p_text, title
 from pcaudit.reports.words.findings import Finding

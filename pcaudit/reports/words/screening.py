@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from pcaudit.audit.matrices import Result
-from pcaudit.audit.rules import RULES
-from pcaudit.audit.screening import SLIPS, Remark
-from pcaudit.audit.worst_answers import WorstAnswer
+from pcaudit.audit.evidence.matrices import Result
+from pcaudit.audit.evidence.worst_answers import WorstAnswer
+from pcaudit.audit.screening.remarks import SLIPS, Remark
+from pcaudit.audit.screening.rules import RULES
 from pcaudit.core.record import judgment_text
 from pcaudit.reports.words.basics import title
 

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from pcaudit.audit.decisions import Decision
-from pcaudit.audit.given import figure
 from pcaudit.audit.report import Report
 from pcaudit.audit.standing import Standing
+from pcaudit.audit.structure.given import figure
 from pcaudit.core.record import listed
 from pcaudit.reports.words.basics import outcome, shortened, title
 

@@ -1,0 +1,1 @@
+"""What a winner depends on: experts, weights, small changes and suppositions."""

@@ -1,0 +1,1 @@
+"""The policy, and the verdict on a whole run."""

@@ -1,0 +1,1 @@
+"""Panels and decisions as arrays, and their weights."""

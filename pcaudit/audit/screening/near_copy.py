@@ -1,0 +1,102 @@
+"""Experts whose answers agree beyond what their panel's consensus explains, over all the questions they share."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pcaudit.audit.screening.rules import Flaw
+from pcaudit.audit.structure.grouping import Group
+from pcaudit.core.record import counted, name_key
+from pcaudit.core.stacks import Array, slices, upper
+
+_LEAST_SHARE = 0.7  # of answers that are the same
+_CHANGED = 1.6  # what an answer that differs counts against a copy: about -log(1/6), less the chance of differing
+
+
+class _Sheets(NamedTuple):
+    """(experts, columns), with a column for each pair and each answer that two or more gave to it."""
+
+    chosen: Array
+    surprise: Array  # the square root of what a match tells, so that a product of two experts' gives their mean
+    answered: Array  # (experts, pairs)
+
+
+def near_copies(groups: Sequence[Group]) -> Iterator[Flaw]:
+    by_decision = defaultdict(list)
+    for group in groups:
+        if group.is_panel:
+            by_decision[group.decision].append(group)
+    for panels in by_decision.values():
+        for some in _sharing_experts(panels):
+            yield from _among(some)
+
+
+def _sharing_experts(panels: list[Group]) -> list[list[Group]]:
+    """Unrelated panels are compared apart, or the pairs of strangers would drown the evidence."""
+    studies: list[tuple[set[str], list[Group]]] = []
+    for panel in panels:
+        experts = set(map(name_key, panel.experts))
+        if study := next((study for study in studies[-50:] if study[0] & experts), None):
+            study[0].update(experts)
+            study[1].append(panel)
+        else:
+            studies.append((experts, [panel]))
+    return [some for _, some in studies]
+
+
+def _among(panels: list[Group]) -> Iterator[Flaw]:
+    rows: dict[str, int] = {}
+    seats = [[rows.setdefault(name_key(expert), len(rows)) for expert in panel.experts] for panel in panels]
+    sheets = _sheets(panels, seats, len(rows))
+    threshold = np.log(len(rows) * (len(rows) - 1) / 2)  # the odds must outweigh the number of pairs
+    copy_of = np.arange(len(rows))
+    for part in slices(len(rows), 1_000_000 // len(rows)):
+        same, shared = sheets.chosen[part] @ sheets.chosen.T, sheets.answered[part] @ sheets.answered.T
+        evidence = sheets.surprise[part] @ sheets.surprise.T - _CHANGED * (shared - same)
+        alike = (evidence > threshold) & (same >= _LEAST_SHARE * shared)
+        for later, earlier in zip(*np.tril(alike, part.start - 1).nonzero()):
+            copy_of[copy_of == copy_of[later + part.start]] = copy_of[earlier]
+    for first in np.flatnonzero(np.bincount(copy_of) > 1):
+        members = np.flatnonzero(copy_of == first)
+        same, shared = (
+            np.tril(table[members] @ table[members].T, -1).sum() for table in (sheets.chosen, sheets.answered)
+        )
+        among = [[place for place, seat in zip(p.places, own) if seat in members] for p, own in zip(panels, seats)]
+        among = [places for places in among if len(places) > 1]
+        text = (
+            f"{same / shared:.0%} of their answers to {counted(len(among), 'question')} are the same, "
+            "which the panel's consensus does not explain"
+        )
+        places = tuple(place for some in among for place in some)
+        yield Flaw("near-copy", places, [], text, vote_kept=1 / len(members), stands_out=True)
+
+
+def _sheets(panels: list[Group], seats: list[list[int]], experts: int) -> _Sheets:
+    sizes = [len(panel.alternatives) for panel in panels]
+    question = np.repeat(np.arange(len(panels)), [n * (n - 1) // 2 for n in sizes])
+    logs = np.full((experts, len(question)), np.nan)
+    for number, (panel, own) in enumerate(zip(panels, seats)):
+        logs[np.ix_(own, question == number)] = np.log(upper(panel.own_answers))
+    answered = ~np.isnan(logs)
+    expert, pair = answered.nonzero()
+    value = np.rint(logs[answered] * 1e4).astype(np.int64)
+
+    def tally(where: Array, what: Array) -> tuple[Array, Array]:
+        _, kind, counts = np.unique(where * 2**21 + what, return_inverse=True, return_counts=True)
+        return kind, counts[kind]
+
+    column, in_panel = tally(pair, value)
+    # The chance of a match: how common the answer is among the others, or in the expert's own habits.
+    consensus = (np.maximum(in_panel - 2, 0) + 0.9) / (answered.sum(axis=0)[pair] + 2)
+    _, own_uses = tally(expert, np.abs(value))
+    habit = (own_uses - 1) / answered.sum(axis=1)[expert] * np.where(value, 0.75, 1)
+    # One's answers hang together: n - 1 of them nearly fix the rest.
+    free = (0.45 + 1 / np.array(sizes))[question[pair]]
+    surprise = np.sqrt(-np.log(np.maximum(consensus, habit).clip(max=1)) * free)
+    shared = in_panel > 1
+    kinds, column = np.unique(column[shared], return_inverse=True)
+    tables = np.zeros((2, experts, len(kinds)), np.float32)
+    tables[0, expert[shared], column], tables[1, expert[shared], column] = 1, surprise[shared]
+    return _Sheets(chosen=tables[0], surprise=tables[1], answered=answered.astype(np.float32))

@@ -1,0 +1,1 @@
+"""Records to groups, links and trees, with the decision file."""
