@@ -9,7 +9,7 @@ import numpy as np
 
 from pcaudit.attacks.records import attack_record
 from pcaudit.attacks.search import Attacker
-from pcaudit.audit.rehearsal import Aim, attacked_records, rehearse
+from pcaudit.audit.rehearsal import Request, attacked_records, rehearse
 from pcaudit.audit.report import Report
 from pcaudit.audit.run import audit
 from pcaudit.audit.settings import Settings, archive_warning
@@ -155,7 +155,7 @@ def attack(
             *_read(source, reading, decision),
             Settings(load(), method=method, decision_file=read_decision_file(decision)),
         )
-        rehearsals = rehearse(report, attacker, Aim(promote=promote, over=over, alpha=alpha, scale=scale))
+        rehearsals = rehearse(report, attacker, Request(promote=promote, over=over, alpha=alpha, scale=scale))
         for made in (made for made in rehearsals if not made.success):
             warnings.warn(f"no solution makes {made.promoted} win", stacklevel=2)
         return list(attacked_records(report, rehearsals))

@@ -57,7 +57,7 @@ class Attacker:
         return weights_and_index(complete(stack, self.method), self.method, self.index)
 
 
-class Outcome(NamedTuple):
+class Searched(NamedTuple):
     """For each matrix: where the attack failed, `stack` is the original, `edits` 0 and `alpha` NaN."""
 
     stack: Array
@@ -71,7 +71,7 @@ def alpha_grid(largest: float = 3.0, count: int = 20, shift: Array | float = 0.0
     return largest - (np.arange(count) + np.asarray(shift)[..., None]) * (largest - 1) / count
 
 
-def find_m(stack: Array, promoted: Array, over: Array, alphas: Array, scale: Scale, attacker: Attacker) -> Outcome:
+def find_m(stack: Array, promoted: Array, over: Array, alphas: Array, scale: Scale, attacker: Attacker) -> Searched:
     """Attack every matrix. With a single alpha this is one run of ComputeChanges.
 
     Equally short attacks go to the lowest inconsistency, then to the alpha listed last: in a grid, the smallest.
@@ -80,7 +80,7 @@ def find_m(stack: Array, promoted: Array, over: Array, alphas: Array, scale: Sca
     alphas = np.broadcast_to(alphas, (count, alphas.shape[-1]))[:, ::-1]
     weights, inconsistency = attacker.measure(stack)
     done = leads(weights, promoted, over) & (inconsistency < attacker.limit) & (attacker.algorithm != "extreme")
-    outcome = Outcome(stack.copy(), done, np.zeros(count, int), np.full(count, np.nan))
+    outcome = Searched(stack.copy(), done, np.zeros(count, int), np.full(count, np.nan))
     todo = np.flatnonzero(~done)
     for part in slices(len(todo), 400_000 // (alphas.shape[1] * n * n)):
         some = todo[part]
@@ -132,10 +132,10 @@ def _along_last(values: Array, places: Array) -> Array:
     return np.asarray(values.take(starts + places))
 
 
-def _search(target: Target, attacker: Attacker) -> Outcome:
+def _search(target: Target, attacker: Attacker) -> Searched:
     count = len(target.stack)
     plan, lengths = _real_edits(target, attacker)
-    outcome = Outcome(target.stack.copy(), np.zeros(count, bool), np.zeros(count, int), np.full(count, np.nan))
+    outcome = Searched(target.stack.copy(), np.zeros(count, bool), np.zeros(count, int), np.full(count, np.nan))
     # One trial for each matrix and alpha. They advance together, so a matrix's first success is its shortest.
     owner, choice = np.nonzero(lengths)
     trials = target.stack[owner]

@@ -10,12 +10,12 @@ from pcaudit.audit.evidence import decision_test
 from pcaudit.audit.evidence.decision_test import DecisionSuspect
 from pcaudit.audit.evidence.robust import robust
 from pcaudit.audit.fragility import influence
-from pcaudit.audit.fragility.influence import LARGEST_ATTACKED, Ranking, ranking_of
 from pcaudit.audit.fragility.sensitivity import Flips, flips, stability
 from pcaudit.audit.results.cases import Case, batches, decision_case, experts_of, given_weights, told_apart
 from pcaudit.audit.results.leanings import leanings
+from pcaudit.audit.results.ranking import Ranking, ranking_of
 from pcaudit.audit.settings import SUSPICIOUS, Settings
-from pcaudit.audit.standing import Standing, Weights, standings
+from pcaudit.audit.standing import Standing, Weights, standings, without
 from pcaudit.audit.structure.given import Given, measure_misgivings, weight_misgivings
 from pcaudit.audit.structure.people import Doubt
 from pcaudit.audit.structure.tree import Hierarchy
@@ -25,6 +25,7 @@ from pcaudit.core.record import as_json, listed, name_key
 from pcaudit.core.stacks import Array
 from pcaudit.core.synthesis import global_weights, item_values, overall, winners
 from pcaudit.core.toml import toml_key
+from pcaudit.detectors.matrix.classifier import LARGEST_TESTED
 
 MOST_EXPERTS = 200  # that the test was calibrated for
 
@@ -168,26 +169,25 @@ class _Batch:
         self.parts = item_values(counted.tree, counted.local)[0] * counted.local[0][..., None]
         self.shares = global_weights(counted.tree, counted.local)
         self.smallest = influence.smallest_decisive(counted)
-        self.exposure = influence.exposure(counted)
         self.flips: dict[int, Flips] = flips(counted)
         self.stability = stability(counted)
         self.leanings = leanings(plain)
+        self.suspects = [self._suspect(at) for at in range(len(cases))]
+        self.without = without(cases, [suspect.experts if suspect else [] for suspect in self.suspects], settings)
 
     def decision(self, at: int, hierarchy: Hierarchy) -> Decision:
         case, standing = self.cases[at], self.standings[at]
         p_value = float(self.tested.evidence.p_value[at]) if self.tested else None
-        suspect, without = self._finding(at) if self.settings.verdict(p_value) == SUSPICIOUS else (None, None)
         sensitivity, curves = self._sensitivity(at, hierarchy)
         as_given = case.alternative(int(winners(self.plain.weights[at])))
         leanings = dict(zip(case.experts, map(case.by_name, self.leanings[at].round(3))))
         parts = dict(zip(case.items[0], map(case.by_name, self.parts[at] / self.parts[at].sum())))
         standing = replace(
             standing,
-            exposure=None if standing.tied else self.exposure[at],
             p_value=p_value,
             verdict=self.settings.verdict(p_value),
             reason=f"{listed(standing.tied, 6)} are tied" if standing.tied else self.reason,
-            without_suspects=without,
+            without_suspects=self.without[at],
         )
         return Decision(
             **vars(standing),
@@ -202,7 +202,7 @@ class _Batch:
             stability=case.by_name(self.stability[at].round(4)),
             leanings={name: leanings[name] for name in case.listed_experts} if len(leanings) >= MIN_EXPERTS else {},
             winner_as_given=None if as_given == standing.winner else as_given,
-            suspect=suspect,
+            suspect=self.suspects[at],
             notes=[*hierarchy.notes, *self._notes(at)],
             doubts=list(self._doubts(at, hierarchy)),
         )
@@ -229,14 +229,10 @@ class _Batch:
             curves.append(Curve(node, item, self.flips[node].ends[at, item]))
         return found, curves
 
-    def _finding(self, at: int) -> tuple[DecisionSuspect, Ranking | None]:
-        assert self.tested
-        case, marked = self.cases[at], self.tested.suspects[at]
-        suspect = decision_test.suspect_of(case, self.tested, at, self.leanings[at], self.settings)
-        if marked.all():
-            return suspect, None
-        weights = influence.without_marked(self.plain[at : at + 1], marked[None])[0]
-        return suspect, ranking_of(suspect.experts, case, weights, self.plain.weights[at])
+    def _suspect(self, at: int) -> DecisionSuspect | None:
+        if not self.tested or self.settings.verdict(self.tested.evidence.p_value[at]) != SUSPICIOUS:
+            return None
+        return decision_test.suspect_of(self.cases[at], self.tested, at, self.leanings[at], self.settings)
 
     def _doubts(self, at: int, hierarchy: Hierarchy) -> Iterator[Doubt]:
         """About the decision file's values. One stops `check` if the other reading changes the winner."""
@@ -262,7 +258,7 @@ class _Batch:
     def _ranking_with(self, at: int, node: int, meant: Given) -> Ranking:
         case, local = self.cases[at], [weights[at] for weights in self.counted.local]
         local[node] = given_weights(meant, case.items[node])
-        return ranking_of([], case, overall(case.tree, local), self.counted.weights[at])
+        return ranking_of(case, overall(case.tree, local), self.counted.weights[at])
 
     def _notes(self, at: int) -> Iterator[str]:
         case = self.cases[at]
@@ -274,8 +270,8 @@ class _Batch:
             yield f"not every question was answered by {listed(skipped, 5)}; each is weighed by those who answered it"
         if not self.tested:
             return
-        if large := [s.group.question or "" for s in case.sheets.values() if s.stack.shape[-1] > LARGEST_ATTACKED]:
-            yield f"the test leaves out questions of more than {LARGEST_ATTACKED} items: {listed(large, 4)}"
+        if large := [s.group.question or "" for s in case.sheets.values() if s.stack.shape[-1] > LARGEST_TESTED]:
+            yield f"the test leaves out questions of more than {LARGEST_TESTED} items: {listed(large, 4)}"
         if len(case.experts) < MIN_EXPERTS:
             yield "with no panel to compare against, the test pools only the traces of edits across the questions"
         if len(case.experts) > MOST_EXPERTS:

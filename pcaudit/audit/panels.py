@@ -9,20 +9,19 @@ import numpy as np
 
 from pcaudit.audit.evidence.duplicates import Copies, find_copies
 from pcaudit.audit.evidence.matrices import Result, cells_of, without_cells
-from pcaudit.audit.fragility import influence
-from pcaudit.audit.fragility.influence import Ranking, ranking_of
 from pcaudit.audit.results.cases import Case, batches, question_case, tested_stack
+from pcaudit.audit.results.ranking import Ranking, ranking_of
 from pcaudit.audit.settings import SUSPICIOUS, Settings
-from pcaudit.audit.standing import Standing, standings
+from pcaudit.audit.standing import Standing, standings, without
 from pcaudit.audit.structure.grouping import Group, places_of
 from pcaudit.core.committees import Committees
 from pcaudit.core.groups import MIN_EXPERTS, consensus
 from pcaudit.core.record import as_json, listed
 from pcaudit.core.stacks import Array
+from pcaudit.detectors.group.panel_features import PanelEvidence, examine_panels
 from pcaudit.detectors.group.pooling import Panels
 from pcaudit.detectors.matrix.cells import marked_cells
-from pcaudit.detectors.matrix.classifier import ATTACKS
-from pcaudit.detectors.matrix.evidence import PanelEvidence, examine_panels
+from pcaudit.detectors.matrix.classifier import KNOWN_ATTACKS
 
 _UNEASY = 0.2  # the p-value below which `robust` weighs the experts
 
@@ -89,29 +88,25 @@ def robust_voices(panels: Panels, p_values: Array) -> Array:
 def _audit(cases: list[Case], plain: Committees, results: Sequence[Result], settings: Settings) -> Iterator[Panel]:
     sizes = settings.model.classifier.sizes
     tested = Panels(tested_stack(cases, 0, settings), settings.method, settings.model.classifier)
-    found = examine_panels(tested, settings.model)
+    found = examine_panels(tested, settings.model.panel_network, settings.model.panel_reference)
     counted = plain.with_voices(robust_voices(tested, found.p_value)) if settings.aggregate == "robust" else plain
     agreement = consensus(plain.own_weights[0])
-    exposure = influence.panel_exposure(plain) if tested.n <= sizes[-1] else [None] * tested.count
     suspects, marked, marks = _suspects(cases, tested, found, results, settings)
-    without = influence.without_marked(counted, marked)
+    stood = list(standings(cases, plain, counted, settings))
+    rests = without([one.case for one in stood if one.case], list(map(Case.named, cases, marked)), settings)
     estimate = _with_cells_replaced(plain, counted, marked, marks)
-    for at, (case, standing) in enumerate(zip(cases, standings(cases, plain, counted, settings))):
-        (group, seats, *_), left_out, before = case.sheets[0], case.named(marked[at]), counted.weights[at]
+    for at, (case, standing, rest) in enumerate(zip(cases, stood, rests)):
+        group, seats, *_ = case.sheets[0]
         p_value = None if np.isnan(found.p_value[at]) else float(found.p_value[at])
         reason = None
         if tested.n not in sizes:
             reason = f"the panel test needs {sizes[0]} to {sizes[-1]} alternatives"
         elif p_value is None:
             reason = f"fewer than {MIN_EXPERTS} experts gave distinct answers that can be assessed"
-        some_remain = 0 < len(left_out) < len(group.experts)
+        if tested.n > sizes[-1]:
+            standing = replace(standing, exposure=None)
         standing = replace(
-            standing,
-            exposure=None if standing.tied else exposure[at],
-            p_value=p_value,
-            verdict=settings.verdict(p_value),
-            reason=reason,
-            without_suspects=ranking_of(left_out, case, without[at], before) if some_remain else None,
+            standing, p_value=p_value, verdict=settings.verdict(p_value), reason=reason, without_suspects=rest
         )
         yield Panel(
             **vars(standing),
@@ -119,7 +114,7 @@ def _audit(cases: list[Case], plain: Committees, results: Sequence[Result], sett
             consensus=float(agreement[at]),
             expert_weights=plain.own_weights[0][at][np.ix_(seats, places_of(group.alternatives, case.alternatives))],
             suspect=suspects.get(at),
-            estimate=ranking_of(left_out, case, estimate[at], before) if some_remain else None,
+            estimate=rest and replace(ranking_of(case, estimate[at], counted.weights[at]), experts=rest.experts),
         )
 
 
@@ -146,7 +141,7 @@ def _suspects(
                 promoted=names[p],
                 over=names[q],
                 experts=experts,
-                attack=ATTACKS[found.attack[at]],
+                attack=KNOWN_ATTACKS[found.attack[at]],
                 cells=dict(
                     sorted(zip(compress(case.experts, marked[at]), pairs), key=lambda own: experts.index(own[0]))
                 ),

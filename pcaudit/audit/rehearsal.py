@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcaudit.attacks import decision
+from pcaudit.attacks import group
 from pcaudit.attacks.records import check_aim, pair_to_swap
 from pcaudit.attacks.search import Attacker, alpha_grid
 from pcaudit.audit.report import Report
@@ -21,7 +21,7 @@ from pcaudit.core.synthesis import aims, is_alone_ahead
 INFLATE_FACTOR = 2.0
 
 
-class Aim(NamedTuple):
+class Request(NamedTuple):
     """By default the runner-up is promoted over the winner, with the best alpha, on each expert's own scale."""
 
     promote: str | None = None
@@ -39,7 +39,7 @@ class Rehearsal(NamedTuple):
     changed: dict[int, Record]  # by place, with the truth in their labels
 
 
-def rehearse(report: Report, attacker: Attacker, aim: Aim) -> list[Rehearsal]:
+def rehearse(report: Report, attacker: Attacker, aim: Request) -> list[Rehearsal]:
     check_aim(attacker, aim.alpha)
     if not (whole := [hierarchy for hierarchy in report.hierarchies if not hierarchy.gap]):
         why = next((one.gap.reason for one in report.hierarchies if one.gap), "no question is named after an item")
@@ -54,7 +54,7 @@ def attacked_records(report: Report, rehearsals: Sequence[Rehearsal]) -> Iterato
         yield changed.get(place) or record._replace(label=record.label or Label())
 
 
-def _rehearsal(hierarchy: Hierarchy, settings: Settings, attacker: Attacker, aim: Aim) -> Rehearsal:
+def _rehearsal(hierarchy: Hierarchy, settings: Settings, attacker: Attacker, aim: Request) -> Rehearsal:
     case = decision_case(hierarchy, ideal=settings.decision_file.synthesis == "ideal")
     ((_, before),) = batches([case], settings)
     p, q = pair_to_swap(before.weights[0], case.alternatives, aim.promote, aim.over, hierarchy.goal or "the decision")
@@ -62,11 +62,11 @@ def _rehearsal(hierarchy: Hierarchy, settings: Settings, attacker: Attacker, aim
     alpha = aim.alpha or (INFLATE_FACTOR if attacker.algorithm == "inflate" else None)
     nodes = [node for node in before.stacks if before.tree.compares_alternatives(node)] or list(before.stacks)
     scales = {node: resolve(aim.scale, stack[0]) for node, stack in before.stacks.items()}
-    pushed = decision.push(
+    pushed = group.push(
         before, *pair, attacker, np.array([alpha]) if alpha else alpha_grid(), nodes=nodes, scales=scales
     )
-    chosen = decision.needed(before, pushed, pair[0], decision.effects(before, pushed, *pair))
-    after = decision.only(before, pushed, chosen & ~is_alone_ahead(before.weights[:, None], pair[0]))
+    chosen = group.needed(before, pushed, pair[0], group.effects(before, pushed, *pair))
+    after = group.only(before, pushed, chosen & ~is_alone_ahead(before.weights[:, None], pair[0]))
 
     changed, items = {}, aims(before.tree, before.local, *pair)
     for node, sheet in case.sheets.items():

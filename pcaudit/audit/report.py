@@ -16,8 +16,8 @@ from pcaudit.audit.evidence.matrices import Result
 from pcaudit.audit.evidence.worst_answers import WorstAnswer, worst_answers
 from pcaudit.audit.panels import Panel, audit_panels
 from pcaudit.audit.screening import remarks as screening
-from pcaudit.audit.screening.remarks import Audited, Remark, screen
-from pcaudit.audit.screening.rules import RULES, Flaw
+from pcaudit.audit.screening.remarks import Remark, screen
+from pcaudit.audit.screening.rule import Flaw, Run
 from pcaudit.audit.settings import INVALID, NO_EVIDENCE, NOT_ASSESSED, SUSPICIOUS, Settings
 from pcaudit.audit.structure.given import given_by
 from pcaudit.audit.structure.grouping import Group, find_groups
@@ -46,8 +46,8 @@ def described(
     rows: list[dict[str, Any]] = [result.to_dict() | {"worst_answer": None, "screening": []} for result in results]
     for place, answer in worst.items():
         rows[place]["worst_answer"] = answer._asdict()
-    for flaw in sorted((flaw for flaw in flaws if flaw.kind in RULES), key=lambda flaw: flaw.kind):
-        entry = {"kind": flaw.kind, "cells": [list(cell) for cell in flaw.cells], "text": flaw.text}
+    for flaw in sorted((flaw for flaw in flaws if flaw.rule.of_one_matrix), key=lambda flaw: flaw.rule.kind):
+        entry = {"kind": flaw.rule.kind, "cells": [list(cell) for cell in flaw.cells], "text": flaw.text}
         rows[flaw.places[0]]["screening"].append(entry)
     return rows
 
@@ -88,7 +88,18 @@ class Report:
 
     @cached_property
     def screening(self) -> list[Remark]:
-        return screen(Audited(self.results, self.groups, self.panels, self.decisions), self.settings)
+        tested = {
+            id(group): one.p_value is not None for one in self.decisions if one.case for group in one.hierarchy.groups
+        }
+        cases = [subject.case for subject in self.subjects if subject.case]
+        return screen(Run(self.results, self.groups, cases, tested), self.settings)
+
+    @cached_property
+    def subjects(self) -> list[Decision | Panel]:
+        """Whatever has a result of its own: the decisions that have one, and the panels outside those."""
+        whole = [decision for decision in self.decisions if decision.case]
+        within = {id(group) for decision in whole for group in decision.hierarchy.groups}
+        return [*whole, *(panel for panel in self.panels if id(panel.group) not in within)]
 
     @cached_property
     def worst_answers(self) -> dict[int, WorstAnswer]:

@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from pcaudit.audit.fragility import influence
-from pcaudit.audit.fragility.influence import Exposure, Ranking, ranking_of
+from pcaudit.audit.fragility.exposure import Exposure, exposure
+from pcaudit.audit.fragility.what_if import Trial, leaving_out, what_if
 from pcaudit.audit.results.cases import Case, batches
+from pcaudit.audit.results.ranking import Ranking, ranking_of
 from pcaudit.audit.settings import NOT_ASSESSED, Settings
 from pcaudit.audit.structure.grouping import in_order
 from pcaudit.core.committees import Committees
@@ -43,13 +45,13 @@ class Standing:
 
 def standings(cases: list[Case], plain: Committees, counted: Committees, settings: Settings) -> Iterator[Standing]:
     """`counted` is `plain`, unless a robust aggregation changed it."""
-    order, decisive = ranking(counted.weights), influence.decisive(counted)
+    order, decisive, exposures = ranking(counted.weights), influence.decisive(counted), exposure(counted)
     for at, case in enumerate(cases):
         weights, (first, second) = counted.weights[at], order[at, :2]
         by_name, votes = case.by_name(weights), _votes(case)
         level = [name for name, weight in by_name.items() if weight * (1 + TIE) >= weights[first]]
         tied = level if len(level) > 1 else []
-        equal = ranking_of([], case, _with_equal_votes(case, settings).weights[0], plain.weights[at]) if votes else None
+        equal = ranking_of(case, _with_equal_votes(case, settings).weights[0], plain.weights[at]) if votes else None
         yield Standing(
             case=case if counted is plain else case.as_counted(counted, at),
             weights=by_name,
@@ -58,9 +60,18 @@ def standings(cases: list[Case], plain: Committees, counted: Committees, setting
             margin=abs(float(weights[first] - weights[second])),
             tied=tied,
             decisive=case.named(decisive[at]),
+            exposure=None if tied else exposures[at],
             votes=votes,
             with_equal_votes=equal if equal and equal.changed else None,
         )
+
+
+def without(cases: list[Case], suspects: list[list[str]], settings: Settings) -> list[Ranking | None]:
+    """Each result without its suspects; None if there are none, or nobody else."""
+    some = [at for at, names in enumerate(suspects) if names]
+    found = what_if([Trial(cases[at], leaving_out(cases[at], set(suspects[at]))) for at in some], settings)
+    rankings = {at: replace(ranking, experts=suspects[at]) for at, ranking in zip(some, found) if ranking}
+    return [rankings.get(at) for at in range(len(cases))]
 
 
 def _votes(case: Case) -> Weights | None:

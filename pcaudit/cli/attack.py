@@ -8,7 +8,7 @@ import numpy as np
 
 from pcaudit.attacks.records import attack_record
 from pcaudit.attacks.search import PLANS, Attacker
-from pcaudit.audit.rehearsal import Aim, attacked_records, rehearse
+from pcaudit.audit.rehearsal import Request, attacked_records, rehearse
 from pcaudit.audit.run import audit
 from pcaudit.audit.settings import Settings
 from pcaudit.audit.structure.decision_file import read_decision_file
@@ -42,7 +42,7 @@ def attack(files: tuple[str, ...], format_: str | None, output: str | None, scal
     the overall winner. Exit 1 means that some attack found no solution.
     """
     attacker = Attacker(**{field.name: given[field.name] for field in fields(Attacker)})
-    aim = Aim(promote=given["promote"], over=given["over"], alpha=given["alpha"], scale=scale)
+    aim = Request(promote=given["promote"], over=given["over"], alpha=given["alpha"], scale=scale)
     resolve(scale, np.ones((1, 2, 2)))  # an unknown scale is refused once, not for every matrix
     require_records_name(output)
     inputs, codes = Inputs(files, output, given), {0}

@@ -5,7 +5,7 @@ import click
 
 from pcaudit.audit.gate.policy import Policy, Waiver, read_policy
 from pcaudit.audit.gate.verdict import judge
-from pcaudit.audit.screening.remarks import KINDS
+from pcaudit.audit.screening.kinds import KINDS
 from pcaudit.cli import options
 from pcaudit.cli.auditing import Audit, audit_options
 from pcaudit.cli.streams import emit, require_apart, tell

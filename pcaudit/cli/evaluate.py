@@ -6,7 +6,6 @@ import click
 from pcaudit.audit.run import audit
 from pcaudit.audit.settings import Settings
 from pcaudit.audit.structure.grouping import find_groups
-from pcaudit.audit.structure.tree import find_hierarchies
 from pcaudit.cli import options
 from pcaudit.cli.inputs import Inputs
 from pcaudit.cli.streams import emit, progress, require_apart, say
@@ -41,7 +40,7 @@ def evaluate(files: tuple[str, ...], output: str | None, folder: str | None, job
     """
     import pandas as pd
 
-    from pcaudit.evaluation import decisions, matrices, panels
+    from pcaudit.evaluation import groups, matrices
 
     require_apart(output, [given["model"] or DEFAULT])
     if folder:
@@ -54,29 +53,23 @@ def evaluate(files: tuple[str, ...], output: str | None, folder: str | None, job
     records = [record._replace(label=record.label or Label()) for record in records] if given["honest"] else records
     records, total = [record for record in records if record.label], len(records)
 
-    groups = find_groups(records)
-
     tasks = [(some, settings) for some in chunks(records, 3000)]
     parts = list(progress(run(matrices.outcomes, tasks, jobs), len(tasks), "Evaluating"))
-    in_decisions = any(not hierarchy.gap for hierarchy in find_hierarchies(groups, {}, settings.decision_file))
-    whole = list(decisions.outcomes(audit(records, [], settings, jobs=jobs))) if in_decisions else []
-    if not (measured := sum(map(len, parts))) and not whole:
+    table = pd.concat(parts, ignore_index=True) if parts else []
+    of_groups = groups.outcomes(audit(records, [], settings, jobs=jobs)) if any(r.expert for r in records) else []
+    figures = list(groups.group_figures(of_groups, "decision")) if len(of_groups) else []
+    if not (measured := len(table)) and not figures:
         raise InputError("no labelled matrix can be assessed; use data from `pcaudit generate`, or give --honest")
-    if measured < total and not whole:
+    if measured < total and not figures:
         say(f"Left out: {total - measured:,} matrices that have no label or cannot be assessed.")
-    table = pd.concat(parts, ignore_index=True)
-
     if experts := given["draw_panels"]:
-        groups = find_groups([record for record in records if record.label and not record.label.attack])
-        draws = [(group, experts, given["draws"], seed, settings) for group in groups if len(group.experts) > experts]
+        honest = find_groups([record for record in records if record.label and not record.label.attack])
+        draws = [(group, experts, given["draws"], seed, settings) for group in honest if len(group.experts) > experts]
         if not draws:
             raise InputError(f"no question has more than {experts} honest respondents; draw smaller panels")
-        parts = list(progress(run(panels.drawn, draws, jobs), len(draws), "Drawing panels"))
-    else:
-        parts = list(panels.labelled([group for group in groups if group.is_panel], records, settings))
-    figures = list(decisions.decision_figures(pd.concat(whole))) if whole else []
+        of_groups = pd.concat(list(progress(run(groups.drawn, draws, jobs), len(draws), "Drawing panels")))
     figures += matrices.matrix_figures(table) if measured else []
-    figures += panels.panel_figures(pd.concat(parts)) if measured and parts else []
+    figures += groups.group_figures(of_groups, "panel") if len(of_groups) else []
     name = given["format_"] or Path(output or "").suffix[1:]
     emit(measurements.FORMATS.get(name, measurements.as_table)([figure._asdict() for figure in figures]), output)
     if folder and measured:

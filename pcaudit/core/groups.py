@@ -2,16 +2,9 @@
 
 import numpy as np
 
-from pcaudit.core.priorities import priorities
 from pcaudit.core.stacks import Array
 
 MIN_EXPERTS = 3
-
-
-def by_judgments(logs: Array, method: str, voice: Array | None = None) -> Array:
-    """The priorities of the cell-wise geometric mean, from log judgments. `voice` (panels, experts) weighs experts."""
-    voice = np.ones(logs.shape[:2]) if voice is None else voice
-    return priorities(np.exp(np.einsum("peij,pe->pij", logs, voice / voice.sum(axis=1, keepdims=True))), method)
 
 
 def consensus(weights: Array) -> Array:

@@ -176,6 +176,8 @@ def vote_problem(records: Sequence[Record]) -> str | None:
 
 def as_json(value: Any) -> Any:
     """A value as JSON has it: named tuples become objects, and other tuples lists."""
+    if hasattr(value, "to_dict"):
+        return value.to_dict()
     if hasattr(value, "_asdict"):
         return value._asdict()
     return [as_json(item) for item in value] if isinstance(value, list | tuple) else value

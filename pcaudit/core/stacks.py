@@ -82,7 +82,7 @@ def from_columns(kind: Any, columns: Mapping[str, Iterable[Any]]) -> Iterator[An
     return map(tuple.__new__, repeat(kind), zip(*fields))
 
 
-def joined(parts: Sequence[T]) -> T:
+def concatenated(parts: Sequence[T]) -> T:
     """Named tuples of arrays, end to end."""
     first: Any = parts[0]
     return first if len(parts) == 1 else first._make(map(np.concatenate, zip(*parts)))

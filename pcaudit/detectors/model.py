@@ -18,8 +18,10 @@ from pcaudit.core.priorities import METHODS
 from pcaudit.core.stacks import Array
 from pcaudit.detectors.group import decision, hypotheses, panel_features, pooling
 from pcaudit.detectors.matrix import cells, features, strata
-from pcaudit.detectors.matrix.classifier import ATTACKS, FAMILIES, Classifier
+from pcaudit.detectors.matrix.classifier import FAMILIES, KNOWN_ATTACKS, Classifier
+from pcaudit.detectors.matrix.evidence import MatrixEvidence, examine
 from pcaudit.detectors.matrix.slips import without_slips
+from pcaudit.detectors.matrix.view import Measured
 from pcaudit.detectors.network import Network
 from pcaudit.detectors.reference import LEVELS
 
@@ -59,6 +61,9 @@ class Model:
         network = self.cell_network or _shipped().cell_network
         assert network
         return network
+
+    def examine(self, measured: Measured) -> MatrixEvidence:
+        return examine(measured, self.classifier, self.reference, self.archive)
 
     def as_tested(self, stack: Array) -> Array:
         """A model of format 1 keeps its p-values, so it tests slips with the rest."""
@@ -151,9 +156,9 @@ def _parse(data: bytes) -> Model:
         return Network(tuple(weights), tuple(biases))
 
     numbers = {number for _, _, number in manifest["networks"]}
-    shared = {number: network(number, features.FEATURES, len(ATTACKS)) for number in numbers}
+    shared = {number: network(number, features.FEATURES, len(KNOWN_ATTACKS)) for number in numbers}
     for number, own in manifest.get("sketches", ()):
-        shared[number] = replace(shared[number], sketch=network(own, features.FEATURES, len(ATTACKS)))
+        shared[number] = replace(shared[number], sketch=network(own, features.FEATURES, len(KNOWN_ATTACKS)))
     classifier = Classifier({(family, size): shared[number] for family, size, number in manifest["networks"]})
     if set(classifier.networks) != {(family, size) for family in FAMILIES for size in classifier.sizes}:
         raise ValueError("a network is missing")

@@ -8,6 +8,7 @@ from sklearn.metrics import roc_auc_score
 from pcaudit.core.stacks import Array
 
 _Z = 1.96
+LEVEL = 0.05  # at which a case counts as caught
 
 
 class Figure(NamedTuple):

@@ -8,9 +8,11 @@ from typing import Any
 
 from pcaudit.audit.evidence.matrices import Result
 from pcaudit.audit.evidence.worst_answers import WorstAnswer, worst_answers
-from pcaudit.audit.gate.verdict import Ruling, records_of
+from pcaudit.audit.gate.fingerprints import records_of
+from pcaudit.audit.gate.verdict import Ruling
 from pcaudit.audit.report import Report, described
-from pcaudit.audit.screening.rules import matrix_flaws
+from pcaudit.audit.screening.remarks import matrix_flaws
+from pcaudit.audit.screening.rule import Run
 from pcaudit.reports.text import inert
 from pcaudit.reports.words import run
 from pcaudit.reports.words.basics import title
@@ -37,7 +39,7 @@ def as_csv(chunks: Iterable[Sequence[Result]], ruling: Ruling | None = None) -> 
 
 def _described(results: Sequence[Result], ruling: Ruling | None) -> list[dict[str, Any]]:
     """Under a ruling, `results` is the whole run. A waiver is noted on every matrix that its finding is about."""
-    rows = described(results, matrix_flaws([result.record for result in results]), worst_answers(results))
+    rows = described(results, matrix_flaws(Run(results)), worst_answers(results))
     for (_, subject), waiver in ruling.excused if ruling else ():
         concerned = set(map(id, records_of(subject)))
         for row in (row for row, result in zip(rows, results) if id(result.record) in concerned):

@@ -10,7 +10,8 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from pcaudit.audit.gate.verdict import Ruling, fingerprint
+from pcaudit.audit.gate.fingerprints import fingerprint
+from pcaudit.audit.gate.verdict import Ruling
 from pcaudit.audit.report import Report
 from pcaudit.core.inputs import Kind
 from pcaudit.core.record import counted, judgment_text, listed

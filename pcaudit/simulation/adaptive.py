@@ -7,11 +7,11 @@ from pcaudit.attacks.search import Attacker, find_m
 from pcaudit.core.stacks import Array, slices
 from pcaudit.detectors.group import decision
 from pcaudit.detectors.group.hypotheses import Hypotheses
-from pcaudit.detectors.matrix.evidence import examine
 from pcaudit.detectors.matrix.view import batch_size, measure
 from pcaudit.detectors.model import Model
 from pcaudit.simulation.attacked import Attacked
-from pcaudit.simulation.committees import Bribed, Honest, bribe
+from pcaudit.simulation.bribes import Bribed, bribe
+from pcaudit.simulation.committees import Honest
 from pcaudit.simulation.people import log_uniform
 
 _ALPHAS = (1.02, 5)
@@ -32,7 +32,7 @@ def quietest_matrices(rng: Generator, made: Attacked, attacker: Attacker, varian
 
 def _p_values(stack: Array, method: str, model: Model) -> Array:
     parts = slices(len(stack), batch_size(stack.shape[-1]))
-    return np.concatenate([examine(measure(model.as_tested(stack[part]), method), model).p_value for part in parts])
+    return np.concatenate([model.examine(measure(model.as_tested(stack[part]), method)).p_value for part in parts])
 
 
 def quietest_decisions(

@@ -1,4 +1,4 @@
-"""Whole decisions: honest committees with favourites and habits, and bribes that change their winner."""
+"""Honest committees on a tree of questions, with favourites and habits."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -6,13 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from pcaudit.attacks import decision
-from pcaudit.attacks.search import Attacker, alpha_grid
 from pcaudit.core.committees import Committees
 from pcaudit.core.scales import Scale
 from pcaudit.core.stacks import Array, from_upper
-from pcaudit.core.synthesis import Tree, is_alone_ahead, ranking
-from pcaudit.simulation import forms, people
+from pcaudit.core.synthesis import Tree
+from pcaudit.simulation import forms
 from pcaudit.simulation.honest import POPULATIONS
 
 _MOST_FAVOURITISM = 0.85  # the share of an expert's departure from the panel that is common to all criteria
@@ -29,17 +27,6 @@ class Honest(NamedTuple):
         return Honest(self.committees[which], {node: scale[matrices] for node, scale in self.scales.items()})
 
 
-class Bribed(NamedTuple):
-    committees: Committees
-    original: Committees
-    promoted: Array
-    over: Array
-    source: Array  # the place of each among the honest decisions
-
-    def take(self, which: Array) -> "Bribed":
-        return Bribed(*(field[which] for field in self))  # type: ignore[arg-type]
-
-
 def flat_tree(criteria: int, alternatives: int) -> Tree:
     leaf = tuple(~at for at in range(alternatives))
     return Tree((tuple(range(1, criteria + 1)), *[leaf] * criteria), alternatives)
@@ -48,7 +35,7 @@ def flat_tree(criteria: int, alternatives: int) -> Tree:
 def honest_committees(rng: Generator, population: str, tree: Tree, count: int, experts: int, method: str) -> Honest:
     one, surveyed = (count, 1, 1), population == "people"
     opinions, answer = POPULATIONS[population]
-    group, common = forms.Group.draw(rng, count), rng.uniform(-0.25, 1, one).clip(0, _MOST_FAVOURITISM)
+    group, common = forms.Respondents.draw(rng, count), rng.uniform(-0.25, 1, one).clip(0, _MOST_FAVOURITISM)
     favourites, quality = (
         _favourites(rng, count, experts, tree.alternatives),
         rng.normal(size=(count, 1, tree.alternatives)),
@@ -93,43 +80,6 @@ def _hurry(rng: Generator, leaves: list[int], stacks: dict[int, Array]) -> None:
         afresh = np.triu(rng.random((count, experts, n, n)) < rng.uniform(1, 4) / (n * (n - 1)), 1)
         copied = hurried[:, :, None, None] & ~(afresh | afresh.swapaxes(2, 3))
         stacks[node] = np.where(copied, stacks[leaves[0]], stacks[node])
-
-
-def bribe(
-    rng: Generator,
-    honest: Honest,
-    attacker: Attacker,
-    *,
-    bribes: int | None = None,
-    nodes: list[int] | None = None,
-    alphas: int = 20,
-) -> Bribed:
-    """Push the runner-up over the winner, and keep the decisions where a minority's bribes make it win.
-
-    Half of the bribers go expert by expert and question by question until it has worked. The others, and all if
-    `bribes` is given, buy a fixed number of experts on every question. By default only alternatives are pushed.
-    """
-    before = honest.committees
-    count, experts, tree = before.count, before.experts, before.tree
-    over, promoted = ranking(before.weights)[:, :2].T
-    minority = max((experts - 1) // 2, 1)
-    stepwise = (rng.random((count, 1)) < 0.5) & (bribes is None)
-    bought = bribes or np.where(stepwise, minority, np.ceil(minority * rng.random((count, 1)) ** 1.3))
-    willing = rng.random((count, experts)).argsort(axis=1) < bought
-    grid = alpha_grid(count=alphas, shift=rng.random(count))
-    if attacker.algorithm == "inflate":
-        grid = people.log_uniform(rng, 1.5, 3, (count, 1))
-    nodes = nodes or [node for node in before.stacks if tree.compares_alternatives(node)] or list(before.stacks)
-    after = decision.push(before, promoted, over, attacker, grid, nodes=nodes, willing=willing, scales=honest.scales)
-
-    heaviest_first = rng.random((count, 1, 1)) < 0.5
-    order = np.where(
-        heaviest_first, decision.effects(before, after, promoted, over), rng.random((count, 1, len(before.stacks)))
-    )
-    order = order - order.mean(axis=2, keepdims=True) + (willing + rng.random(willing.shape))[:, :, None]
-    made = decision.only(before, after, decision.needed(before, after, promoted, order) | ~stepwise[:, :, None])
-    worked = is_alone_ahead(made.weights[:, None], promoted)[:, 0] & decision.edits(before, made).any(axis=(1, 2))
-    return Bribed(made, before, promoted, over, np.arange(count)).take(np.flatnonzero(worked))
 
 
 def with_given(honest: Honest, nodes: list[int]) -> Honest:

@@ -15,8 +15,9 @@ from pcaudit.core.stacks import Array
 from pcaudit.detectors.model import load
 from pcaudit.simulation import adaptive, committees
 from pcaudit.simulation.attacked import Habits, attacked
+from pcaudit.simulation.bribes import bribe
 from pcaudit.simulation.honest import POPULATIONS, honest, with_blanks
-from pcaudit.simulation.panels import bribe, honest_panels
+from pcaudit.simulation.panels import as_committees, honest_panels
 
 HONEST = "none"
 _MOST_CRITERIA = 100
@@ -80,7 +81,7 @@ def block(design: Design, number: int) -> list[Record]:
     rng, start = stream(design.seed, "data", number), number * design.block_size
     kinds = list(product(design.sizes, design.populations, design.attacks))
     which = rng.permutation(np.arange(start, min(start + design.block_size, design.count)) % len(kinds))
-    make = _decisions if design.criteria else _panels if design.experts else _matrices
+    make = _groups if design.experts else _matrices
     items: dict[int, Item] = {}
     for kind in np.unique(which):
         places = np.flatnonzero(which == kind).tolist()
@@ -130,34 +131,23 @@ def _matrices(rng: Generator, design: Design, count: int, n: int, population: st
                 yield _item(attack, new[None], old[None], p, q)
 
 
-def _panels(rng: Generator, design: Design, count: int, n: int, population: str, attack: str) -> Iterator[Item]:
+def _groups(rng: Generator, design: Design, count: int, n: int, population: str, attack: str) -> Iterator[Item]:
+    """Decisions, or without criteria panels."""
     assert design.experts
-    found = tried = 0
-    while found < count:
-        batch = count if attack == HONEST else max(count // 4, 4)
-        stack, scale = honest_panels(rng, population, batch, design.experts, n)
-        stack = with_blanks(rng, stack.reshape(-1, n, n), design.blanks).reshape(stack.shape)
-        if attack == HONEST:
-            yield from ([(matrix, Label()) for matrix in panel] for panel in stack)
-            return
-        made = bribe(rng, stack, scale, design.attacker(attack, rng.random() < 0.5), design.bribes)
-        yield from (_item(attack, new, old, p, q) for new, old, p, q, _ in zip(*made))
-        found, tried = found + len(made.stack), tried + batch
-        if tried > 200 * (found + 1):
-            raise InputError(f"such panels can almost never be bribed by the {attack} attack; ask for fewer bribes")
-
-
-def _decisions(rng: Generator, design: Design, count: int, n: int, population: str, attack: str) -> Iterator[Item]:
-    assert design.experts and design.criteria
 
     def blanked(stack: Array) -> Array:
         size = stack.shape[-1]
         return with_blanks(rng, stack.reshape(-1, size, size), min(design.blanks, size - 2)).reshape(stack.shape)
 
-    tree, found, tried = committees.flat_tree(design.criteria, n), 0, 0
+    found = tried = 0
     while found < count:
-        batch = count if attack == HONEST else max(count // (2 * (design.variants or 1)), 16)
-        drawn = committees.honest_committees(rng, population, tree, batch, design.experts, design.method)
+        if design.criteria:
+            batch = count if attack == HONEST else max(count // (2 * (design.variants or 1)), 16)
+            tree = committees.flat_tree(design.criteria, n)
+            drawn = committees.honest_committees(rng, population, tree, batch, design.experts, design.method)
+        else:
+            batch = count if attack == HONEST else max(count // 4, 4)
+            drawn = as_committees(*honest_panels(rng, population, batch, design.experts, n), design.method)
         drawn = drawn._replace(committees=drawn.committees.with_stacks(blanked))
         if attack == HONEST:
             stacks = drawn.committees.stacks.values()
@@ -167,10 +157,10 @@ def _decisions(rng: Generator, design: Design, count: int, n: int, population: s
         if design.variants:
             made = adaptive.quietest_decisions(rng, drawn, attacker, design.bribes, design.variants, load(design.model))
         else:
-            made = committees.bribe(rng, drawn, attacker, bribes=design.bribes)
+            made = bribe(rng, drawn, attacker, bribes=design.bribes)
         for at, (p, q) in enumerate(zip(made.promoted, made.over)):
             questions = zip(made.committees.stacks.values(), made.original.stacks.values())
             yield [pair for new, old in questions for pair in _item(attack, new[at], old[at], p, q)]
         found, tried = found + len(made.over), tried + batch
         if tried > 500 * (found + 1):
-            raise InputError(f"such decisions can almost never be turned by the {attack} attack; change the design")
+            raise InputError(f"such committees can almost never be turned by the {attack} attack; change the design")

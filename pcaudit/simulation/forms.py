@@ -12,14 +12,14 @@ from pcaudit.simulation import people
 _TOPS, _TOP_SHARES = (9.0, 7.0, 5.0, 4.0), (0.76, 0.03, 0.07, 0.14)
 
 
-class Group(NamedTuple):
+class Respondents(NamedTuple):
     """Respondents who keep their habits and their form from one question to the next, or who do not."""
 
     seed: int
     lasting: Array  # (groups, 1, 1)
 
     @classmethod
-    def draw(cls, rng: Generator, count: int) -> "Group":
+    def draw(cls, rng: Generator, count: int) -> "Respondents":
         return cls(int(rng.integers(2**62)), rng.random((count, 1, 1)) < 0.55)
 
     def answer(self, rng: Generator, truth: Array) -> tuple[Array, Scale]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from pcaudit.attacks.search import Attacker
 from pcaudit.core.parallel import Workers, stream
-from pcaudit.core.stacks import joined
+from pcaudit.core.stacks import concatenated
 from pcaudit.detectors.matrix.cells import features, oriented
 from pcaudit.detectors.matrix.view import View, measure
 from pcaudit.detectors.network import Network
@@ -33,5 +33,5 @@ def _rows(seed: int, number: int) -> Rows:
 
 def fit_cells(recipe: Recipe, each: Workers) -> Network:
     lots = [(recipe.seed, number) for number in range(recipe.panels // _LOT)]
-    rows = joined(each(_rows, lots, "Simulating edits"))
+    rows = concatenated(each(_rows, lots, "Simulating edits"))
     return averaged(each(fitted, [(rows, (48, 24), recipe.seed + at, 1, _STAGES) for at in range(2)], "Fitting edits"))

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from pcaudit.attacks.decision import edits
+from pcaudit.attacks.group import edits
 from pcaudit.core.parallel import Workers, stream
-from pcaudit.core.stacks import Array, joined, log_sum_exp
+from pcaudit.core.stacks import Array, concatenated, log_sum_exp
 from pcaudit.detectors.group.decision import OUTPUTS, DecisionModel, log_odds
-from pcaudit.detectors.group.hypotheses import ATTACKS, MERGE, SHAPE, Hypotheses
+from pcaudit.detectors.group.hypotheses import GROUP_ATTACKS, MERGE, SHAPE, Hypotheses
 from pcaudit.detectors.matrix.classifier import Classifier
 from pcaudit.detectors.network import Network
 from pcaudit.training.lots import LOT, as_tested, bribed_lot, honest_lot
@@ -31,7 +31,7 @@ _HONEST_ROWS = (12, 8)  # kept of each honest decision's matrices and experts
 
 
 class _Truth(NamedTuple):
-    label: int  # 1 + the place in ATTACKS
+    label: int  # 1 + the place in GROUP_ATTACKS
     rival: Array  # the place of the true one among each decision's hypotheses
     changed: Array  # (decisions, experts, nodes)
 
@@ -46,7 +46,10 @@ def _lot(recipe: Recipe, classifier: Classifier, rng: Generator) -> Iterator[tup
     if len((bribed := bribed.take(np.arange(min(len(bribed.over), third)))).over):
         hypotheses = Hypotheses(as_tested(bribed.committees), classifier, bribed.committees.weights)
         rival = (hypotheses.rivals == bribed.over[:, None]).argmax(axis=1)
-        yield hypotheses, _Truth(1 + ATTACKS.index(algorithm), rival, edits(bribed.original, bribed.committees) > 0)
+        yield (
+            hypotheses,
+            _Truth(1 + GROUP_ATTACKS.index(algorithm), rival, edits(bribed.original, bribed.committees) > 0),
+        )
 
 
 def _table(hypotheses: Hypotheses, networks: Sequence[Network]) -> Array:
@@ -81,7 +84,7 @@ def _rows(recipe: Recipe, classifier: Classifier, networks: Sequence[Network], n
             rows = table[:, each, truth.rival][:, kept].T
             weight = min(honest / count, 4) * np.sqrt(np.maximum(share[kept], 1 / 8))
             parts.append(Rows(rows, np.full(len(rows), truth.label if stage < 2 else 1), weight))
-    return joined(parts)
+    return concatenated(parts)
 
 
 def _tempting(hypotheses: Hypotheses) -> Array:
@@ -109,7 +112,9 @@ def fit_decisions(recipe: Recipe, classifier: Classifier, each: Workers) -> Deci
     networks: list[Network] = []
     for stage, name in enumerate(("matrices", "experts", "committees")):
         lots = max(int(recipe.decisions * _SHARES[stage]) // LOT, 12)
-        rows = joined(each(_rows, [(recipe, classifier, networks, at) for at in range(lots)], f"Decisions: {name}"))
+        rows = concatenated(
+            each(_rows, [(recipe, classifier, networks, at) for at in range(lots)], f"Decisions: {name}")
+        )
         last = stage == len(_HIDDEN) - 1
         rows = _balanced(rows, 1 / _MEAN_RIVALS if last else _PRIOR)
         fits = [(rows, _HIDDEN[stage], recipe.seed + at, OUTPUTS[stage], _STAGES) for at in range(_MEMBERS[stage])]

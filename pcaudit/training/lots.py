@@ -13,7 +13,8 @@ from pcaudit.core.scales import infer
 from pcaudit.core.synthesis import Tree
 from pcaudit.detectors.matrix.slips import without_slips
 from pcaudit.detectors.matrix.strata import most_blanks
-from pcaudit.simulation.committees import Bribed, Honest, bribe, flat_tree, honest_committees, with_given
+from pcaudit.simulation.bribes import Bribed, bribe
+from pcaudit.simulation.committees import Honest, flat_tree, honest_committees, with_given
 from pcaudit.simulation.honest import with_blanks
 from pcaudit.training.recipe import Recipe
 

@@ -9,8 +9,8 @@ from pcaudit.attacks.search import Attacker
 from pcaudit.core.errors import InputError
 from pcaudit.core.parallel import stream
 from pcaudit.core.record import Record
-from pcaudit.core.stacks import Array, by_size, joined
-from pcaudit.detectors.matrix.classifier import ATTACKS, MIN_SIZE
+from pcaudit.core.stacks import Array, by_size, concatenated
+from pcaudit.detectors.matrix.classifier import KNOWN_ATTACKS, MIN_SIZE
 from pcaudit.detectors.matrix.features import feature_names
 from pcaudit.detectors.matrix.strata import most_blanks
 from pcaudit.detectors.network import Network
@@ -29,10 +29,10 @@ def _fit(rng: Generator, recipe: Recipe, attacks: Rows, more_honest: Callable[[N
     ignored = np.array([name.split(".")[0] in recipe.without for name in feature_names()])
     network, model = None, None
     for rate, epochs in STAGES:
-        rows = joined([attacks, more_honest(network)])
+        rows = concatenated([attacks, more_honest(network)])
         model = model or StagedMlp(rows.features, recipe.hidden, int(rng.integers(2**31)), ignored)
         model.fit(*rows, rate, epochs)
-        network = model.network(len(ATTACKS))
+        network = model.network(len(KNOWN_ATTACKS))
     assert network
     return network
 
@@ -64,7 +64,7 @@ def blank_some(rng: Generator, recipe: Recipe, stack: Array) -> Array:
 def fit_simulated(recipe: Recipe, family: str, sizes: list[int], count: int) -> Network:
     rng = stream(recipe.seed, "network", family, sizes[0])
     parts, shares = [], recipe.mix(family, "algorithms")
-    for label, algorithm in enumerate(ATTACKS, 1):
+    for label, algorithm in enumerate(KNOWN_ATTACKS, 1):
         wanted = int(count * shares[algorithm] / sum(shares.values()))
         for population, lot, n, method in _lots(rng, recipe, sizes, recipe.mix(family, "attacked"), wanted, 400):
             habits = Habits(Attacker(algorithm, method, bury=rng.random() < 0.5), any_tie=rng.random() < 0.6)
@@ -75,14 +75,14 @@ def fit_simulated(recipe: Recipe, family: str, sizes: list[int], count: int) -> 
             if len(made.stack):
                 stack = blank_some(rng, recipe, made.stack)
                 parts.append(attacked_rows(stack, made.promoted, made.over, label, method, family))
-    attacks = joined(parts)
+    attacks = concatenated(parts)
 
     def more_honest(network: Network | None) -> Rows:
         parts = []
         for population, lot, n, method in _lots(rng, recipe, sizes, recipe.mix(family, "honest"), count // 2, 1000):
             stack = blank_some(rng, recipe, honest(rng, population, lot, n)[0])
             parts.append(honest_rows(rng, stack, method, family, network))
-        rows = joined(parts)
+        rows = concatenated(parts)
         return rows._replace(weights=rows.weights * len(attacks.labels) / (count // 2))
 
     return _fit(rng, recipe, attacks, more_honest)
@@ -93,7 +93,7 @@ def fit_labelled(recipe: Recipe, records: Sequence[Record]) -> Network:
     rng = stream(recipe.seed, "labelled")
     labelled = [(r, r.label) for r in records if r.label and r.ranked is not None and len(r.alternatives) >= MIN_SIZE]
     parts = []
-    for number, algorithm in enumerate(ATTACKS, 1):
+    for number, algorithm in enumerate(KNOWN_ATTACKS, 1):
         chosen = [(record, label) for record, label in labelled if label.attack == algorithm and label.promoted]
         truth = np.array([[r.alternatives.index(name) for name in (label.promoted, label.over)] for r, label in chosen])
         for places, stack in by_size(record.matrix for record, _ in chosen):
@@ -107,7 +107,7 @@ def fit_labelled(recipe: Recipe, records: Sequence[Record]) -> Network:
         )
 
     def more_honest(network: Network | None) -> Rows:
-        rows = joined([honest_rows(rng, stack, "evm", None, network) for stack in stacks])
+        rows = concatenated([honest_rows(rng, stack, "evm", None, network) for stack in stacks])
         return rows._replace(weights=rows.weights * attacked / honest_count)
 
-    return _fit(rng, recipe, joined(parts), more_honest)
+    return _fit(rng, recipe, concatenated(parts), more_honest)

@@ -5,12 +5,13 @@ from numpy.random import Generator
 
 from pcaudit.attacks.search import Attacker
 from pcaudit.core.parallel import Workers, stream
-from pcaudit.core.stacks import Array, joined, log_sum_exp
+from pcaudit.core.stacks import Array, concatenated, log_sum_exp
 from pcaudit.detectors.group import panel_features, pooling
 from pcaudit.detectors.matrix.classifier import Classifier
 from pcaudit.detectors.matrix.slips import without_slips
 from pcaudit.detectors.network import Network
-from pcaudit.simulation.panels import bribe, honest_panels, surveyed_panels
+from pcaudit.simulation.bribes import bribe
+from pcaudit.simulation.panels import as_committees, honest_panels, surveyed_panels
 from pcaudit.training.lots import draw
 from pcaudit.training.mlp import averaged, fitted
 from pcaudit.training.networks import blank_some
@@ -38,8 +39,8 @@ def _lot(recipe: Recipe, classifier: Classifier, rng: Generator, bribed: bool) -
     if bribed:
         attacker = Attacker(draw(rng, recipe.panel_algorithms), method, bury=rng.random() < 0.3)
         fixed = max(round(experts * rng.uniform(0.1, 0.45)), 2) if rng.random() < 0.25 else None
-        made = bribe(rng, stack, scale, attacker, fixed)
-        stack, truth = made.stack, made.promoted * n + made.over
+        made = bribe(rng, as_committees(stack, scale, method), attacker, bribes=fixed)
+        stack, truth = made.committees.stacks[0], made.promoted * n + made.over
     if rng.random() < 0.15:
         stack = blank_some(rng, recipe, stack.reshape(-1, n, n)).reshape(stack.shape)
     return (pooling.Panels(without_slips(stack), method, classifier), truth) if len(stack) else None
@@ -70,7 +71,7 @@ def _scores(recipe: Recipe, classifier: Classifier, network: Network, number: in
 def fit_panels(recipe: Recipe, classifier: Classifier, each: Workers) -> tuple[Network, Array]:
     lots = recipe.panels // _LOT
     tasks = [(recipe, classifier, bribed, number) for bribed in (False, True) for number in range(lots)]
-    rows = joined([part for part in each(_rows, tasks, "Simulating panels") if part is not None])
+    rows = concatenated([part for part in each(_rows, tasks, "Simulating panels") if part is not None])
     rows.weights[rows.labels == 1] *= lots * _LOT / rows.labels.sum()
     fits = [(rows, (64, 32), recipe.seed + member, 1, _STAGES) for member in range(_MEMBERS)]
     network = averaged(each(fitted, fits, "Fitting panels"))

@@ -7,7 +7,7 @@ from typing import Any
 
 from pcaudit.core.errors import InputError, require_choice
 from pcaudit.detectors.group import hypotheses
-from pcaudit.detectors.matrix.classifier import ATTACKS, FAMILIES
+from pcaudit.detectors.matrix.classifier import FAMILIES, KNOWN_ATTACKS
 from pcaudit.detectors.matrix.features import GROUPS
 from pcaudit.simulation.honest import POPULATIONS
 
@@ -35,7 +35,7 @@ class Recipe:
     decisions: int = 50_000
     decision_reference: int = 50_000
     decision_populations: dict[str, float] = field(default_factory=lambda: {"people": 2, "saaty": 1, "careful": 1})
-    decision_algorithms: dict[str, float] = field(default_factory=lambda: dict.fromkeys(hypotheses.ATTACKS, 1))
+    decision_algorithms: dict[str, float] = field(default_factory=lambda: dict.fromkeys(hypotheses.GROUP_ATTACKS, 1))
 
     def __post_init__(self) -> None:
         mixes = [self.mix(family, role) for family in FAMILIES for role in ("attacked", "honest")]
@@ -47,11 +47,14 @@ class Recipe:
         for group in self.without:
             require_choice("group of features", group, GROUPS)
         if any(
-            set(mix) != set(ATTACKS) for mix in (self.panel_algorithms, *(self.mix(f, "algorithms") for f in FAMILIES))
+            set(mix) != set(KNOWN_ATTACKS)
+            for mix in (self.panel_algorithms, *(self.mix(f, "algorithms") for f in FAMILIES))
         ):
-            raise InputError(f"`algorithms` and `panel_algorithms` must give a share to each of {', '.join(ATTACKS)}")
+            raise InputError(
+                f"`algorithms` and `panel_algorithms` must give a share to each of {', '.join(KNOWN_ATTACKS)}"
+            )
         for algorithm in self.decision_algorithms:
-            require_choice("attack on decisions", algorithm, hypotheses.ATTACKS)
+            require_choice("attack on decisions", algorithm, hypotheses.GROUP_ATTACKS)
         if not self.sizes or self.sizes != list(range(4, 4 + len(self.sizes))):
             raise InputError("the groups' sizes must run from 4 upwards without a gap")
         counts = [

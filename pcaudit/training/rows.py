@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from pcaudit.core.stacks import Array, joined, slices
+from pcaudit.core.stacks import Array, concatenated, slices
 from pcaudit.detectors.matrix.features import features
 from pcaudit.detectors.matrix.row_ratio import row_ratio
 from pcaudit.detectors.matrix.view import View, batch_size, measure
@@ -15,7 +15,7 @@ from pcaudit.detectors.network import Network
 
 class Rows(NamedTuple):
     features: Array  # (rows, features)
-    labels: Array  # 0 for honest, else 1 + the attack's place in ATTACKS
+    labels: Array  # 0 for honest, else 1 + the attack's place in KNOWN_ATTACKS
     weights: Array
 
 
@@ -36,7 +36,7 @@ def attacked_rows(stack: Array, promoted: Array, over: Array, label: int, method
         pair = view.hypothesis(promoted[part], over[part])
         kept = np.flatnonzero((pair >= 0) & _in_family(view, family))
         parts.append(Rows(table[:, pair[kept], kept].T, np.full(len(kept), label), np.ones(len(kept))))
-    return joined(parts)
+    return concatenated(parts)
 
 
 def honest_rows(rng: Generator, stack: Array, method: str, family: str | None, network: Network | None) -> Rows:
@@ -52,4 +52,4 @@ def honest_rows(rng: Generator, stack: Array, method: str, family: str | None, n
             chance = np.minimum(2.5 * odds + 0.3 / len(view.p), 1)
         kept = (rng.random(chance.shape) < chance) & view.ahead & _in_family(view, family)
         parts.append(Rows(table[:, kept].T, np.zeros(kept.sum(), int), 1 / chance[kept]))
-    return joined(parts)
+    return concatenated(parts)

@@ -3,31 +3,23 @@
 from typing import Any
 
 from pcaudit.audit.decisions import Decision
-from pcaudit.audit.fragility.scenario import Reweighing, scenario
+from pcaudit.audit.fragility.what_if import Reweighing, Trial, leaving_out, what_if
 from pcaudit.audit.panels import Panel
 from pcaudit.audit.report import Report
-from pcaudit.audit.screening.remarks import SLIPS, Remark
-from pcaudit.core.priorities import TIE
-from pcaudit.reports.outline import Outline
+from pcaudit.audit.screening.remarks import Remark
+from pcaudit.core.errors import InputError
 from pcaudit.reports.words.basics import title
 
 _MOST = 50
 
 
 def _subjects(report: Report) -> list[Decision | Panel]:
-    """The decisions that have a result, and the panels outside those."""
-    outline = Outline(report)
-    decisions = [decision for decision in outline.decisions if decision.case]
-    within = {id(group) for decision in decisions for group in decision.hierarchy.groups}
-    panels = [panel for panel in outline.panels if id(panel.group) not in within]
-    subjects: list[Decision | Panel] = [*decisions, *panels]
-    return subjects[:_MOST]
+    """Decisions first, and the worst of each first, as in the report."""
+    return sorted(report.subjects, key=lambda subject: (isinstance(subject, Panel), subject.p_value or 1))[:_MOST]
 
 
 def _slips(report: Report, subject: Decision | Panel) -> list[Remark]:
-    assert subject.case
-    places = {place for sheet in subject.case.sheets.values() for place in sheet.group.places}
-    return [remark for remark in report.screening if remark.kind in SLIPS and remark.flaw.places[0] in places]
+    return [remark for remark in report.screening if remark.flaw.rule.is_slip and remark.case is subject.case]
 
 
 def choices(report: Report) -> list[dict[str, Any]]:
@@ -46,16 +38,15 @@ def choices(report: Report) -> list[dict[str, Any]]:
 
 def answer(report: Report, asked: dict[str, Any]) -> dict[str, Any]:
     subject, moved = _subjects(report)[int(asked["subject"])], None
-    assert subject.case and subject.weights
+    assert subject.case
     if asked.get("criterion") is not None and isinstance(subject, Decision):
         curve = subject.curves[int(asked["criterion"])]
         moved = Reweighing(curve.node, curve.item, weight=min(max(0, float(asked["weight"])), 1))
-    slips = [_slips(report, subject)[int(number)] for number in asked.get("slips", ())]
-    weights = scenario(subject.case, report.settings, without=set(asked.get("without", ())), slips=slips, moved=moved)
-    rows = [
-        {"name": name, "audited": subject.weights[name], "supposed": weight}
-        for name, weight in zip(subject.case.alternatives, weights.tolist())
-    ]
-    rows.sort(key=lambda row: -row["supposed"])
-    winner = rows[0]["name"] if rows[0]["supposed"] - rows[1]["supposed"] >= TIE else None
-    return {"rows": rows, "winner": winner, "audited_winner": subject.winner}
+    changes = [change for at in asked.get("slips", ()) for change in _slips(report, subject)[int(at)].flaw.undo]
+    changes += leaving_out(subject.case, set(asked.get("without", ())))
+    (outcome,) = what_if([Trial(subject.case, changes, moved)], report.settings)
+    if not outcome:
+        raise InputError("nobody would be left; keep at least one expert")
+    ranked = sorted(outcome.weights.items(), key=lambda pair: -pair[1])
+    rows = [{"name": name, "audited": subject.weights[name], "supposed": weight} for name, weight in ranked]
+    return {"rows": rows, "winner": outcome.winner, "audited_winner": subject.winner}

@@ -7,19 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from pcaudit.audit.evidence.matrices import cells_of
-from pcaudit.audit.fragility.influence import LARGEST_ATTACKED
 from pcaudit.audit.results.cases import Case, tested_stack
 from pcaudit.audit.settings import Settings
 from pcaudit.core.committees import Committees
 from pcaudit.core.groups import MIN_EXPERTS
 from pcaudit.core.stacks import Array, by_size
 from pcaudit.core.synthesis import global_weights
-from pcaudit.detectors.group.decision import Evidence, examine
-from pcaudit.detectors.group.hypotheses import ATTACKS, Hypotheses, posterior
+from pcaudit.detectors.group.decision import DecisionEvidence, examine
+from pcaudit.detectors.group.hypotheses import GROUP_ATTACKS, Hypotheses, posterior
 from pcaudit.detectors.matrix import classifier
 from pcaudit.detectors.matrix.cells import marked_cells
+from pcaudit.detectors.matrix.classifier import LARGEST_TESTED
 
-EDITS = np.isin(ATTACKS, ("row", "matrix"))  # the others only say that the winner is far better
+EDITS = np.isin(GROUP_ATTACKS, ("row", "matrix"))  # the others only say that the winner is far better
 _CLEARLY = 0.75  # the share of the evidence that makes one basis the only one
 _STRONG_LEANING = 2.0  # z
 _NAMED = posterior(np.array(10))  # an expert is named if their answers are ten times likelier of a bribed one
@@ -36,7 +36,7 @@ class DecisionSuspect(NamedTuple):
 
 class Tested(NamedTuple):
     hypotheses: Hypotheses
-    evidence: Evidence
+    evidence: DecisionEvidence
 
     @property
     def chance(self) -> Array:
@@ -50,13 +50,13 @@ class Tested(NamedTuple):
 
 
 def why_untestable(committees: Committees) -> str | None:
-    sizes = {node: stack.shape[-1] for node, stack in committees.stacks.items() if stack.shape[-1] <= LARGEST_ATTACKED}
+    sizes = {node: stack.shape[-1] for node, stack in committees.stacks.items() if stack.shape[-1] <= LARGEST_TESTED}
     shares = global_weights(committees.tree, committees.local)
     if sizes and not any(shares[node].any() for node in sizes):
         return "every judged question weighs 0"
     direct = [n for node, n in sizes.items() if committees.tree.compares_alternatives(node)] or list(sizes.values())
     if not direct:
-        return f"the decision test needs a judged question of up to {LARGEST_ATTACKED} items"
+        return f"the decision test needs a judged question of up to {LARGEST_TESTED} items"
     if max(direct) < 3 and committees.experts < MIN_EXPERTS:
         return "a single answer to each question leaves no trace of edits, and there is no panel to compare it with"
     return None
@@ -65,7 +65,7 @@ def why_untestable(committees: Committees) -> str | None:
 def run_test(cases: list[Case], committees: Committees, settings: Settings) -> Tested:
     """A question that is too large, or that stands in the tree a second time, counts in the result and no further."""
     firsts = {id(sheet.group): node for node, sheet in reversed(cases[0].sheets.items())}.values()
-    nodes = [node for node in sorted(firsts) if committees.stacks[node].shape[-1] <= LARGEST_ATTACKED]
+    nodes = [node for node in sorted(firsts) if committees.stacks[node].shape[-1] <= LARGEST_TESTED]
     tested = replace(
         committees,
         stacks={node: tested_stack(cases, node, settings) for node in nodes},
@@ -90,7 +90,7 @@ def suspect_of(case: Case, tested: Tested, at: int, leanings: Array, settings: S
         promoted=case.alternatives[promoted],
         over=case.alternatives[evidence.over[at]],
         experts=[case.experts[seat] for seat in seats],
-        attack=ATTACKS[overall.argmax()],
+        attack=GROUP_ATTACKS[overall.argmax()],
         basis=basis,
         cells=_cells(case, tested, at, dict(zip(seats.tolist(), shares)), settings),
     )
@@ -118,7 +118,7 @@ def _leads(tested: Tested, at: int, shares: dict[int, Array]) -> Iterator[_Lead]
                 node=tested.hypotheses.nodes[column],
                 promoted=evidence.promoted_items[at, column],
                 over=evidence.over_items[at, column],
-                attack=ATTACKS[ratios[column].argmax()],
+                attack=GROUP_ATTACKS[ratios[column].argmax()],
             )
 
 
@@ -140,7 +140,9 @@ def _cells(
 def _marks(stack: Array, leads: list[_Lead], settings: Settings) -> Array:
     promoted, over = np.array([(lead.promoted, lead.over) for lead in leads]).T
     inflated = np.array([lead.attack == "inflate" for lead in leads])
-    kinds = np.array([0 if whole else classifier.ATTACKS.index(lead.attack) for lead, whole in zip(leads, inflated)])
+    kinds = np.array(
+        [0 if whole else classifier.KNOWN_ATTACKS.index(lead.attack) for lead, whole in zip(leads, inflated)]
+    )
     edited = marked_cells(stack, settings.method, promoted, over, kinds, settings.model.cell_marker)
     rows, columns = np.indices(stack.shape[1:])
     both_rows = ((rows == promoted[:, None, None]) | (columns == over[:, None, None])) & (rows != columns)

@@ -11,6 +11,10 @@ from pcaudit.audit.structure.grouping import Group
 from pcaudit.core.groups import rounded_logs
 from pcaudit.core.stacks import Array, from_upper, upper
 
+_UNSEEN = 0.3  # respondents added to every answer, so that a rare one is not impossible
+_CONSISTENT = 0.35  # the largest log error that rounding to whole numbers explains
+_HABIT = 0.3  # the chance that a respondent who ticks one grade throughout has a twin
+
 
 class Copies(NamedTuple):
     """`p_value` roughly bounds the chance that a panel of this size holds such a set of independent respondents."""
@@ -22,7 +26,7 @@ class Copies(NamedTuple):
     chance_explains: bool
 
 
-class _Sheet(NamedTuple):
+class _Response(NamedTuple):
     kind: int  # equal for identical answers to one question
     answers: int
     log_chance: float  # that another respondent gives just these answers
@@ -32,13 +36,13 @@ def find_copies(groups: Sequence[Group], level: float) -> Iterator[tuple[list[li
     """For each group: the sets that agree on its question, and the evidence on each from all questions."""
     kinds = [_kinds(group.stack) for group in groups]
     sets = [_alike(group.experts, own) for group, own in zip(groups, kinds)]
-    by_decision: dict[str | None, dict[str, dict[int, _Sheet]]] = defaultdict(lambda: defaultdict(dict))
+    by_decision: dict[str | None, dict[str, dict[int, _Response]]] = defaultdict(lambda: defaultdict(dict))
     concerned = {group.decision for group, found in zip(groups, sets) if found}
     for number, (group, own, found) in enumerate(zip(groups, kinds, sets)):
         if group.decision in concerned:
             answers = (~np.isnan(upper(group.stack))).sum(axis=1).tolist()
             chances = _log_chances(group.stack, np.array(own)) if found else [0.0] * len(own)  # unique ones need none
-            for expert, sheet in zip(group.experts, map(_Sheet, own, answers, chances)):
+            for expert, sheet in zip(group.experts, map(_Response, own, answers, chances)):
                 by_decision[group.decision][expert][number] = sheet
     for group, found in zip(groups, sets):
         yield found, [_strongest(experts, by_decision[group.decision], len(group.experts), level) for experts in found]
@@ -65,19 +69,19 @@ def _log_chances(stack: Array, kinds: Array) -> list[float]:
     for pair, column in enumerate(values.T):
         seen = np.sort(column[distinct])
         same = np.searchsorted(seen, column, "right") - np.searchsorted(seen, column)
-        shares[:, pair] = np.where(np.isnan(column), 1, (same + 0.3) / (len(distinct) + 2))
+        shares[:, pair] = np.where(np.isnan(column), 1, (same + _UNSEEN) / (len(distinct) + 2))
     # Answers that follow exactly from the others add nothing: n - 1 of them fix a consistent matrix.
     logs = np.log(from_upper(np.exp(np.nan_to_num(values)), n))
     error = np.abs(logs - logs.mean(axis=2)[:, :, None] + logs.mean(axis=2)[:, None]).max(axis=(1, 2))
-    free = np.where(error < 0.35, 2 / n, (2 / n + 1) / 2)
+    free = np.where(error < _CONSISTENT, 2 / n, (2 / n + 1) / 2)
     # Ticking one grade throughout is a habit, and a common one.
     strengths = np.abs(values)
     habit = np.nanmax(strengths, axis=1) - np.nanmin(strengths, axis=1) < 1e-5
     chances = np.log(shares).sum(axis=1) * free
-    return list(np.where(habit, np.maximum(chances, np.log(0.3)), chances).tolist())
+    return list(np.where(habit, np.maximum(chances, np.log(_HABIT)), chances).tolist())
 
 
-def _strongest(experts: list[str], sheets: dict[str, dict[int, _Sheet]], size: int, level: float) -> Copies:
+def _strongest(experts: list[str], sheets: dict[str, dict[int, _Response]], size: int, level: float) -> Copies:
     """The set itself, or a part of it that also agrees everywhere else, whichever chance explains less."""
     parts: dict[tuple[tuple[int, int], ...], list[str]] = {}
     for expert in experts:

@@ -12,10 +12,10 @@ from pcaudit.core.completion import complete, reachable
 from pcaudit.core.parallel import in_threads
 from pcaudit.core.priorities import priorities
 from pcaudit.core.record import Record
-from pcaudit.core.stacks import Array, by_size, chunks, from_columns, joined, slices
+from pcaudit.core.stacks import Array, by_size, chunks, concatenated, from_columns, slices
 from pcaudit.detectors.matrix.cells import marked_cells
-from pcaudit.detectors.matrix.classifier import ATTACKS, MIN_SIZE
-from pcaudit.detectors.matrix.evidence import Evidence, examine
+from pcaudit.detectors.matrix.classifier import KNOWN_ATTACKS, MIN_SIZE
+from pcaudit.detectors.matrix.evidence import MatrixEvidence
 from pcaudit.detectors.matrix.strata import most_blanks
 from pcaudit.detectors.matrix.view import batch_size, measure
 
@@ -48,7 +48,7 @@ class ClassifierFinding(NamedTuple):
     score: float
     promoted: int
     over: int
-    attack: int  # the place in ATTACKS
+    attack: int  # the place in KNOWN_ATTACKS
 
 
 class Result(NamedTuple):
@@ -74,7 +74,7 @@ class Result(NamedTuple):
             detectors["row_ratio"] = {"p_value": p_value, "promoted": names[p], "over": names[q], "columns": columns}
         if self.classifier:
             score, p, q, attack = self.classifier
-            found = {"promoted": names[p], "over": names[q], "attack": ATTACKS[attack]}
+            found = {"promoted": names[p], "over": names[q], "attack": KNOWN_ATTACKS[attack]}
             detectors["classifier"] = {"p_value": self.p_value, "score": score, **found}
         return {
             "id": record.id,
@@ -133,7 +133,7 @@ def _audit(records: Sequence[Record], settings: Settings, jobs: int) -> list[Res
     for places, stack in by_size([record.ranked for record in records]):
         parts = slices(len(stack), 4 * batch_size(stack.shape[-1]))  # long enough for threads not to queue
         numbers, evidence = zip(*in_threads(partial(_examine, settings=settings), [stack[p] for p in parts], jobs))
-        found = _results([records[place] for place in places], joined(numbers), joined(evidence), settings)
+        found = _results([records[place] for place in places], concatenated(numbers), concatenated(evidence), settings)
         if len(places) == len(records):
             return list(found)
         for place, result in zip(places, found):
@@ -144,19 +144,19 @@ def _audit(records: Sequence[Record], settings: Settings, jobs: int) -> list[Res
     ]
 
 
-def _examine(stack: Array, settings: Settings) -> tuple[_Numbers, Evidence]:
+def _examine(stack: Array, settings: Settings) -> tuple[_Numbers, MatrixEvidence]:
     given, tested = measure(stack, settings.method), settings.model.as_tested(stack)
     koczkodaj = indices.koczkodaj(given.filled)
     numbers = _Numbers(tested, given.weights, ci=given.ci, gci=given.gci, isld=given.isld, koczkodaj=koczkodaj)
-    return numbers, examine(given if tested is stack else given.changed_to(tested), settings.model)
+    return numbers, settings.model.examine(given if tested is stack else given.changed_to(tested))
 
 
-def _results(records: list[Record], numbers: _Numbers, found: Evidence, settings: Settings) -> Iterator[Result]:
+def _results(records: list[Record], numbers: _Numbers, found: MatrixEvidence, settings: Settings) -> Iterator[Result]:
     count, n = numbers.weights.shape
     p_values = [p if p == p else None for p in found.p_value.tolist()]
     suspects: list[Suspect | None] = [None] * count
     for flagged in chunks(np.flatnonzero(found.p_value <= settings.level).tolist(), batch_size(n)):
-        some, names = Evidence(*(field[flagged] for field in found)), [records[at].alternatives for at in flagged]
+        some, names = MatrixEvidence(*(field[flagged] for field in found)), [records[at].alternatives for at in flagged]
         for at, suspect in zip(flagged, _suspects(numbers.tested[flagged], some, names, settings)):
             suspects[at] = suspect
 
@@ -210,7 +210,9 @@ def cells_of(marks: Array, promoted: int) -> list[tuple[int, int]]:
     return sorted(zip(rows.tolist(), columns.tolist()), key=lambda cell: cell[0] != promoted)
 
 
-def _suspects(stack: Array, found: Evidence, all_names: list[tuple[str, ...]], settings: Settings) -> Iterator[Suspect]:
+def _suspects(
+    stack: Array, found: MatrixEvidence, all_names: list[tuple[str, ...]], settings: Settings
+) -> Iterator[Suspect]:
     marks = marked_cells(stack, settings.method, found.promoted, found.over, found.attack, settings.model.cell_marker)
     # Edits in other rows only make the lift fit in, so the estimate keeps them.
     in_row = (np.arange(stack.shape[-1]) == found.promoted[:, None])[:, :, None]
@@ -223,7 +225,7 @@ def _suspects(stack: Array, found: Evidence, all_names: list[tuple[str, ...]], s
         yield Suspect(
             promoted=names[promoted],
             over=names[over],
-            attack=ATTACKS[attack],
+            attack=KNOWN_ATTACKS[attack],
             cells=[(names[row], names[column]) for row, column in cells],
             given=[stack.item(at, *cell) for cell in cells],
             implied=[implied.item(at, *cell) for cell in cells] if possible[at] else None,

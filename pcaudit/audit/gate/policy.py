@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pcaudit.audit.screening.remarks import KINDS
+from pcaudit.audit.screening.kinds import KINDS
 from pcaudit.core.errors import InputError, require_choice
 from pcaudit.core.toml import read_toml
 

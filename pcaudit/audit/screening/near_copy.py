@@ -1,21 +1,25 @@
-"""Experts whose answers agree beyond what their panel's consensus explains, over all the questions they share."""
+"""Experts whose answers agree beyond their panel's consensus. It is undone by giving them one vote between them."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from pcaudit.audit.screening.rules import Flaw
+from pcaudit.audit.fragility.what_if import Change
+from pcaudit.audit.screening.rule import Flaw, Rule, Run
 from pcaudit.audit.structure.grouping import Group
 from pcaudit.core.record import counted, name_key
 from pcaudit.core.stacks import Array, slices, upper
 
 _LEAST_SHARE = 0.7  # of answers that are the same
 _CHANGED = 1.6  # what an answer that differs counts against a copy: about -log(1/6), less the chance of differing
+_UNSEEN = 0.9  # experts added to every answer, so that a rare match is not impossible
+_SAME_SIDE = 0.75  # the chance that two honest experts favour the same one of a pair
+_FREE = 0.45  # about the share of a large matrix that its other answers leave open
 
 
-class _Sheets(NamedTuple):
+class _Choices(NamedTuple):
     """(experts, columns), with a column for each pair and each answer that two or more gave to it."""
 
     chosen: Array
@@ -23,9 +27,9 @@ class _Sheets(NamedTuple):
     answered: Array  # (experts, pairs)
 
 
-def near_copies(groups: Sequence[Group]) -> Iterator[Flaw]:
+def find(run: Run) -> Iterator[Flaw]:
     by_decision = defaultdict(list)
-    for group in groups:
+    for group in run.groups:
         if group.is_panel:
             by_decision[group.decision].append(group)
     for panels in by_decision.values():
@@ -49,19 +53,19 @@ def _sharing_experts(panels: list[Group]) -> list[list[Group]]:
 def _among(panels: list[Group]) -> Iterator[Flaw]:
     rows: dict[str, int] = {}
     seats = [[rows.setdefault(name_key(expert), len(rows)) for expert in panel.experts] for panel in panels]
-    sheets = _sheets(panels, seats, len(rows))
+    choices = _choices(panels, seats, len(rows))
     threshold = np.log(len(rows) * (len(rows) - 1) / 2)  # the odds must outweigh the number of pairs
     copy_of = np.arange(len(rows))
     for part in slices(len(rows), 1_000_000 // len(rows)):
-        same, shared = sheets.chosen[part] @ sheets.chosen.T, sheets.answered[part] @ sheets.answered.T
-        evidence = sheets.surprise[part] @ sheets.surprise.T - _CHANGED * (shared - same)
+        same, shared = choices.chosen[part] @ choices.chosen.T, choices.answered[part] @ choices.answered.T
+        evidence = choices.surprise[part] @ choices.surprise.T - _CHANGED * (shared - same)
         alike = (evidence > threshold) & (same >= _LEAST_SHARE * shared)
         for later, earlier in zip(*np.tril(alike, part.start - 1).nonzero()):
             copy_of[copy_of == copy_of[later + part.start]] = copy_of[earlier]
     for first in np.flatnonzero(np.bincount(copy_of) > 1):
         members = np.flatnonzero(copy_of == first)
         same, shared = (
-            np.tril(table[members] @ table[members].T, -1).sum() for table in (sheets.chosen, sheets.answered)
+            np.tril(table[members] @ table[members].T, -1).sum() for table in (choices.chosen, choices.answered)
         )
         among = [[place for place, seat in zip(p.places, own) if seat in members] for p, own in zip(panels, seats)]
         among = [places for places in among if len(places) > 1]
@@ -69,11 +73,12 @@ def _among(panels: list[Group]) -> Iterator[Flaw]:
             f"{same / shared:.0%} of their answers to {counted(len(among), 'question')} are the same, "
             "which the panel's consensus does not explain"
         )
-        places = tuple(place for some in among for place in some)
-        yield Flaw("near-copy", places, [], text, vote_kept=1 / len(members), stands_out=True)
+        yield Flaw(
+            RULE, text, [Change(place, vote=1 / len(members)) for some in among for place in some], stands_out=True
+        )
 
 
-def _sheets(panels: list[Group], seats: list[list[int]], experts: int) -> _Sheets:
+def _choices(panels: list[Group], seats: list[list[int]], experts: int) -> _Choices:
     sizes = [len(panel.alternatives) for panel in panels]
     question = np.repeat(np.arange(len(panels)), [n * (n - 1) // 2 for n in sizes])
     logs = np.full((experts, len(question)), np.nan)
@@ -89,14 +94,17 @@ def _sheets(panels: list[Group], seats: list[list[int]], experts: int) -> _Sheet
 
     column, in_panel = tally(pair, value)
     # The chance of a match: how common the answer is among the others, or in the expert's own habits.
-    consensus = (np.maximum(in_panel - 2, 0) + 0.9) / (answered.sum(axis=0)[pair] + 2)
+    consensus = (np.maximum(in_panel - 2, 0) + _UNSEEN) / (answered.sum(axis=0)[pair] + 2)
     _, own_uses = tally(expert, np.abs(value))
-    habit = (own_uses - 1) / answered.sum(axis=1)[expert] * np.where(value, 0.75, 1)
+    habit = (own_uses - 1) / answered.sum(axis=1)[expert] * np.where(value, _SAME_SIDE, 1)
     # One's answers hang together: n - 1 of them nearly fix the rest.
-    free = (0.45 + 1 / np.array(sizes))[question[pair]]
+    free = (_FREE + 1 / np.array(sizes))[question[pair]]
     surprise = np.sqrt(-np.log(np.maximum(consensus, habit).clip(max=1)) * free)
     shared = in_panel > 1
     kinds, column = np.unique(column[shared], return_inverse=True)
     tables = np.zeros((2, experts, len(kinds)), np.float32)
     tables[0, expert[shared], column], tables[1, expert[shared], column] = 1, surprise[shared]
-    return _Sheets(chosen=tables[0], surprise=tables[1], answered=answered.astype(np.float32))
+    return _Choices(chosen=tables[0], surprise=tables[1], answered=answered.astype(np.float32))
+
+
+RULE = Rule("near-copy", find, "experts with largely identical answers", "With one vote between them")

@@ -11,11 +11,11 @@ import numpy as np
 
 from pcaudit.core.stacks import Array, log_sum_exp
 from pcaudit.detectors import reference
-from pcaudit.detectors.group.hypotheses import ATTACKS, Hypotheses
+from pcaudit.detectors.group.hypotheses import GROUP_ATTACKS, Hypotheses
 from pcaudit.detectors.matrix.classifier import Classifier
 from pcaudit.detectors.network import Network
 
-FEATURES, OUTPUTS = (82, 106, 38), (len(ATTACKS), len(ATTACKS), 1)  # of each network
+FEATURES, OUTPUTS = (82, 106, 38), (len(GROUP_ATTACKS), len(GROUP_ATTACKS), 1)  # of each network
 _MOST = 12.0  # the largest log odds that one stage passes on
 
 
@@ -30,7 +30,7 @@ def log_odds(network: Network, table: Array) -> Array:
     return network.log_odds(table).clip(-_MOST, _MOST)
 
 
-class Evidence(NamedTuple):
+class DecisionEvidence(NamedTuple):
     """For each decision, and its likeliest rival."""
 
     p_value: Array
@@ -42,7 +42,7 @@ class Evidence(NamedTuple):
     over_items: Array
 
 
-def examine(hypotheses: Hypotheses, model: DecisionModel) -> Evidence:
+def examine(hypotheses: Hypotheses, model: DecisionModel) -> DecisionEvidence:
     matrix_network, expert_network, committee_network = model.networks
     of_matrices = log_odds(matrix_network, hypotheses.of_matrices)
     of_experts = log_odds(expert_network, hypotheses.of_experts(of_matrices))
@@ -52,7 +52,7 @@ def examine(hypotheses: Hypotheses, model: DecisionModel) -> Evidence:
     items = np.array(
         [[(found[node].promoted, found[node].over) for node in hypotheses.nodes] for found in hypotheses.aims]
     )[rival, :, :, each]
-    return Evidence(
+    return DecisionEvidence(
         p_value=reference.p_values(model.reference, hypotheses.strata, score),
         score=score,
         over=hypotheses.rivals[each, rival],

@@ -18,7 +18,7 @@ from pcaudit.detectors.group.traces import Traces
 from pcaudit.detectors.matrix.classifier import Classifier
 from pcaudit.detectors.matrix.features import Named
 
-ATTACKS = ("row", "matrix", "extreme", "inflate")
+GROUP_ATTACKS = ("row", "matrix", "extreme", "inflate")
 RIVALS = 3  # the alternatives behind the winner that it may have been pushed over
 _STRATA = {  # the edges of each
     "lead": (0.15, 0.4, 0.9, 1.8),  # the winner's, in logs and times the number of experts
@@ -110,7 +110,7 @@ class Hypotheses:
             return np.where(among.any(axis=3), np.where(among, values, -np.inf).max(axis=3), 0)
 
         ahead = self.feature("ahead")
-        for name, ratio, logs in zip(ATTACKS, ratios, odds):
+        for name, ratio, logs in zip(GROUP_ATTACKS, ratios, odds):
             for share in (0.2, 0.6):
                 yield f"{name}_pooled_{share}", np.arcsinh((np.log(1 - share + share * ratio) * direct).sum(axis=3))
             # Bought on every question: each matrix was attacked, or had the winner ahead already.
@@ -187,7 +187,7 @@ class Hypotheses:
         experts = self.committees.experts
         ratios = np.exp(odds) * self.present.any(axis=3)
         total = ratios.mean(axis=0)
-        for name, ratio in (*zip(ATTACKS, ratios), ("any", total)):
+        for name, ratio in (*zip(GROUP_ATTACKS, ratios), ("any", total)):
             best = np.sort(np.concatenate([ratio, np.zeros((*ratio.shape[:2], 2))], axis=2), axis=2)[..., :-4:-1]
             yield from ((f"{name}_{place}", np.log(best[..., place] + 0.05)) for place in range(3))
             for share in (0.08, 0.3):

@@ -5,10 +5,14 @@ Honest experts who agree also err together, so a network weighs those sums again
 Each feature broadcasts to (panels, p, q). A model file's format version fixes them and their order.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
+from pcaudit.core.groups import MIN_EXPERTS
 from pcaudit.core.priorities import TIE
-from pcaudit.core.stacks import Array
+from pcaudit.core.stacks import Array, log_sum_exp
+from pcaudit.detectors import reference
 from pcaudit.detectors.group.pooling import Panels
 from pcaudit.detectors.matrix.classifier import NO_ODDS
 from pcaudit.detectors.matrix.features import Named
@@ -138,3 +142,29 @@ def log_odds(panels: Panels, network: Network) -> Array:
     """(panels, n, n). The log-sum-exp over both axes is the panel's score."""
     odds = network.log_odds(features(panels))[0].clip(NO_ODDS, -NO_ODDS)
     return np.where(np.eye(panels.n, dtype=bool), np.float32(NO_ODDS), odds)
+
+
+class PanelEvidence(NamedTuple):
+    """One value for each panel."""
+
+    p_value: Array  # NaN if the panel cannot be assessed
+    promoted: Array
+    over: Array
+    attack: Array
+    experts: Array  # (panels, experts): who likelier than not took part
+
+
+def examine_panels(panels: Panels, network: Network, thresholds: Array) -> PanelEvidence:
+    count, n = panels.count, panels.n
+    if n not in panels.classifier.sizes:
+        none = np.full(count, -1)
+        return PanelEvidence(np.full(count, np.nan), none, none, none, np.zeros((count, panels.experts), bool))
+    odds = log_odds(panels, network).reshape(count, -1)
+    promoted, over = np.divmod(odds.argmax(axis=1), n)
+    p_value = reference.p_values(thresholds, panels.strata, log_sum_exp(odds, 1))
+    chance = panels.chance_bribed(promoted, over, 0.25)
+    experts = chance >= np.minimum(chance.max(axis=1, keepdims=True), 0.5)
+    ratios = panels.ratios[:, np.arange(count), :, promoted, over]
+    attack = (ratios / ratios.sum(axis=1, keepdims=True) * experts[:, None]).sum(axis=2).argmax(axis=1)
+    enough = panels.counted.sum(axis=1) >= MIN_EXPERTS
+    return PanelEvidence(np.where(enough, p_value, np.nan), promoted, over, attack, experts)

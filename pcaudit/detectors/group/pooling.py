@@ -4,9 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from pcaudit.core.groups import by_judgments, copy_of
+from pcaudit.core.groups import copy_of
+from pcaudit.core.priorities import priorities
 from pcaudit.core.stacks import Array, slices
-from pcaudit.detectors.matrix.classifier import ATTACKS, NO_ODDS, Classifier
+from pcaudit.detectors.matrix.classifier import KNOWN_ATTACKS, NO_ODDS, Classifier
 from pcaudit.detectors.matrix.row_ratio import row_ratio
 from pcaudit.detectors.matrix.strata import most_blanks
 from pcaudit.detectors.matrix.view import View, batch_size, measure
@@ -25,7 +26,7 @@ class Panels:
         self.measured = measure(stack.reshape(-1, self.n, self.n), method)
         self.logs = np.log(self.measured.filled).reshape(stack.shape)
         self.weights = self.measured.weights.reshape(stack.shape[:3])
-        self.group = by_judgments(self.logs, method)
+        self.group = priorities(np.exp(self.logs.mean(axis=1)), method)
         self.copy_of = copy_of(stack)
         self.assessed = np.isnan(stack).sum(axis=(2, 3)) // 2 <= most_blanks(self.n)
         self.counted = self.assessed & (self.copy_of == np.arange(self.experts))  # copies are no further evidence
@@ -34,7 +35,7 @@ class Panels:
     def ratios(self) -> Array:
         """(attacks, panels, experts, n, n): the likelihood ratio of "this expert promoted p over q"."""
         n, flat = self.n, self.measured.stack
-        odds = np.full((len(ATTACKS), len(flat), n, n), NO_ODDS, np.float32)
+        odds = np.full((len(KNOWN_ATTACKS), len(flat), n, n), NO_ODDS, np.float32)
         for part in slices(len(flat), batch_size(n)):
             view = View(self.measured[part])
             cells = np.arange(part.start, part.stop), view.order.T[view.p], view.order.T[view.q]

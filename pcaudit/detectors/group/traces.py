@@ -14,7 +14,7 @@ from pcaudit.core.scales import infer
 from pcaudit.core.stacks import Array, log_sum_exp
 from pcaudit.detectors.group.pooling import Panels
 from pcaudit.detectors.group.rounding import Rounding
-from pcaudit.detectors.matrix.classifier import ATTACKS
+from pcaudit.detectors.matrix.classifier import KNOWN_ATTACKS
 from pcaudit.detectors.matrix.features import Named
 
 
@@ -151,10 +151,10 @@ class Traces:
     def _ratios(self, p: Array, q: Array) -> Named:
         """The single-matrix classifier's likelihood ratios, where it has any."""
         panels, each = self.panels, np.arange(len(p))
-        ratios = np.ones((len(ATTACKS), *panels.stack.shape), np.float32)
+        ratios = np.ones((len(KNOWN_ATTACKS), *panels.stack.shape), np.float32)
         if panels.n in panels.classifier.sizes:
             ratios = np.where(panels.assessed[..., None, None], panels.ratios, ratios)
-        for name, ratio in zip(ATTACKS, ratios):
+        for name, ratio in zip(KNOWN_ATTACKS, ratios):
             yield f"{name}_ratio", np.log(ratio[each, :, p, q] + 0.02)
         either = ratios[0] + ratios[1]
         yield "others_ratio", self.others(np.log(either[each, :, p, q] + 0.3))

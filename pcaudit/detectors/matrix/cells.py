@@ -3,10 +3,10 @@
 import numpy as np
 
 from pcaudit.core.stacks import Array
-from pcaudit.detectors.matrix.classifier import ATTACKS, MIN_SIZE
+from pcaudit.detectors.matrix.classifier import KNOWN_ATTACKS, MIN_SIZE
 from pcaudit.detectors.matrix.features import Named
 from pcaudit.detectors.matrix.row_ratio import row_ratio
-from pcaudit.detectors.matrix.view import View, measure
+from pcaudit.detectors.matrix.view import EXACT, View, measure
 from pcaudit.detectors.network import Network
 
 FEATURES = 27
@@ -24,7 +24,7 @@ def marked_cells(stack: Array, method: str, promoted: Array, over: Array, attack
     view = View(measure(stack, method))
     row = np.nan_to_num(stack[each, promoted])
     by_row, at_top = _copied(view, promoted, over), np.log(row + 1e-30) >= view.log_top[:, None]
-    kinds = np.array(ATTACKS)[attack]
+    kinds = np.array(KNOWN_ATTACKS)[attack]
     marks[each, promoted] = np.where((kinds == "row")[:, None], by_row, at_top)
     marks &= known
     if (some := np.flatnonzero((kinds == "matrix") | ~np.any(marks, axis=(1, 2)))).size:
@@ -73,7 +73,7 @@ def _named(view: View, promoted: Array, over: Array) -> Named:
     yield "is_pq", is_p & is_q.swapaxes(1, 2)
     yield "of_q", is_q | is_q.swapaxes(1, 2)
     yield "value", logs
-    yield "tie", np.abs(logs) < 1e-5
+    yield "tie", np.abs(logs) < EXACT
     yield "at_top", np.abs(logs) >= view.log_top[:, None, None]
     yield "gap", weights[:, :, None] - weights[:, None]
     yield "residual", residuals / noise

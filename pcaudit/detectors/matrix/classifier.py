@@ -7,13 +7,14 @@ import numpy as np
 from pcaudit.core.stacks import Array
 from pcaudit.detectors.matrix.features import features
 from pcaudit.detectors.matrix.row_ratio import RowRatio
-from pcaudit.detectors.matrix.view import View
+from pcaudit.detectors.matrix.view import EXACT, View
 from pcaudit.detectors.network import Network
 
-ATTACKS = ("row", "matrix", "extreme")
+KNOWN_ATTACKS = ("row", "matrix", "extreme")
 FAMILIES = ("continuous", "whole")
 NO_ODDS = -30.0  # the log odds of a hypothesis that cannot be true
-MIN_SIZE = 4
+MIN_SIZE = 4  # a matrix of 3 has one triad, which any edit may fit
+LARGEST_TESTED = 15  # items of a question: the cost grows as their cube, and nobody answers more by hand
 SKETCHED = range(6, 10)  # below, few hypotheses are hopeless; above, many weak ones can add up to a finding
 
 
@@ -33,7 +34,7 @@ class Classifier:
         The row-ratio test's matches are among the inputs, so this one score combines both detectors.
         """
         table, whole = features(view, test), view.scale.step > 0
-        odds = np.empty((len(ATTACKS), *table.shape[1:]), np.float32)
+        odds = np.empty((len(KNOWN_ATTACKS), *table.shape[1:]), np.float32)
         for family, members in zip(FAMILIES, (~whole, whole)):
             if members.any():
                 some = slice(None) if members.all() else members
@@ -45,5 +46,5 @@ class Classifier:
 def _all_top(view: View) -> Array:
     """(pairs, batch): p leads with one strong answer throughout. That is rare, and a sketch would underrate it."""
     row, known = view.logs[0, 1:], view.known[0, 1:]
-    level = ((row >= (row * known).max(axis=0) - 1e-5) | ~known).all(axis=0)
+    level = ((row >= (row * known).max(axis=0) - EXACT) | ~known).all(axis=0)
     return np.asarray((view.p == 0)[:, None] & level)

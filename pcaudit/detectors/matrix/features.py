@@ -2,6 +2,7 @@
 
 Each group yields (name, values) with values of shape (pairs, batch), or (batch,) for a property of the whole
 matrix. Filled-in cells never count as matches or as answers. A model file's format version fixes these features.
+The bare numbers in them only bound or squash an input for the network; none is a threshold of the test.
 """
 
 from collections.abc import Iterator
@@ -12,10 +13,13 @@ import numpy as np
 from pcaudit.core.stacks import Array
 from pcaudit.detectors.matrix.row_ratio import RowRatio, row_ratio
 from pcaudit.detectors.matrix.strata import ScaleKind
-from pcaudit.detectors.matrix.view import View, measure
+from pcaudit.detectors.matrix.view import EXACT, View, measure
 
 Named = Iterator[tuple[str, Array]]
 FEATURES = 94
+LOG_FLOOR = 0.02  # added before a logarithm, so that a perfect fit is no outlier
+_CI_LIMIT = 0.1  # that attackers stay under
+_LARGEST_LOG_ALPHA = 1.11  # FindM tries factors of up to 3
 GROUPS = ("scale", "index", "hadamard", "rank", "ratio")
 
 
@@ -46,8 +50,8 @@ def _scale(view: View) -> Named:
     yield "coarseness", np.log(view.slack[p, q].mean(axis=0))
     yield "largest", size.max(axis=0)
     yield "mean_strength", size.mean(axis=0)
-    yield "ties", _share((size < 1e-5) & known, 0, len(p))
-    yield "twos", _share((np.abs(size - np.float32(np.log(2))) < 1e-5) & known, 0, len(p))
+    yield "ties", _share((size < EXACT) & known, 0, len(p))
+    yield "twos", _share((np.abs(size - np.float32(np.log(2))) < EXACT) & known, 0, len(p))
     at_top = (view.logs >= view.log_top) & view.known
     yield "at_top", _share(at_top, (0, 1), len(p))
     wins, losses = _share(at_top, 1, n - 1), _share(at_top, 0, n - 1)
@@ -67,8 +71,8 @@ def _index(view: View, size: Array) -> Named:
     ci = view.measured.ci
     yield "log_ci", np.log(ci + 0.001)
     yield "ci", np.minimum(ci, 0.2)
-    yield "ci_passes", ci < 0.1
-    yield "ci_just_passes", np.where(ci < 0.1, np.exp(np.minimum(ci - 0.1, 0) * 60), 0)
+    yield "ci_passes", ci < _CI_LIMIT
+    yield "ci_just_passes", np.where(ci < _CI_LIMIT, np.exp(np.minimum(ci - _CI_LIMIT, 0) * 60), 0)
     yield "log_gci", np.log(view.measured.gci + 0.003)
     yield "log_isld", np.log(view.measured.isld + 1e-6)
     mean = size.mean(axis=(0, 1)) + 1e-3
@@ -103,7 +107,7 @@ def _hadamard(view: View, noise: Array, residuals: Array, floor: Array) -> Named
         yield f"p_{name}", scaled[place][p]
     for place in range(1, 6):
         drop = rows[0] - rows[min(place, n - 2)]
-        yield f"p_drop_{place}", np.log(drop / noise + 0.02)[p]
+        yield f"p_drop_{place}", np.log(drop / noise + LOG_FLOOR)[p]
     yield "p_level", _share(np.array(rows) > rows[0] - noise * np.float32(2.5 / n), 0, n - 1)[p]
     yield "p_within_rounding", _share((size <= view.slack) & view.known, 1, n)[p]
     yield "q_first", scaled[0][q]
@@ -111,7 +115,7 @@ def _hadamard(view: View, noise: Array, residuals: Array, floor: Array) -> Named
     cell, noise_p = residuals[p, q] * np.float32(n / (n - 1)), noise[p]
     below_top = rows[0][p] - cell
     yield "pq", _squash(cell / noise_p)
-    yield "pq_below_top", np.log(np.maximum(below_top, 0) / noise_p + 0.02)
+    yield "pq_below_top", np.log(np.maximum(below_top, 0) / noise_p + LOG_FLOOR)
     yield "alpha", _squash(2 * (view.logs[p, q] + below_top))
 
     # What rounding cannot explain.
@@ -139,7 +143,7 @@ def _rank(view: View, noise: Array) -> Named:
     other = (view.other_weights[p] - view.other_weights[q]) * n
     gaps = np.full((n + 1, view.count), 2, np.float32)
     gaps[1:-1] = np.minimum(np.abs(weights[:-1] - weights[1:]), 2)
-    gaps, ones = np.log(gaps + 0.02), np.ones(view.count, np.float32)
+    gaps, ones = np.log(gaps + LOG_FLOOR), np.ones(view.count, np.float32)
     yield "margin", _squash(margin * n)
     yield "log_margin", np.log(margin * n + 0.01)
     yield "margin_to_noise", np.log(margin / noise[p] + 0.01)
@@ -161,15 +165,15 @@ def _ratio(view: View, test: RowRatio, size: Array, noise: Array) -> Named:
     direct, noise_p, matches = view.logs[p, q], noise[p], test.matches
     count = matches.sum(axis=0, dtype=np.int16).astype(np.float32)
     yield "direct", _squash(2 * direct)
-    yield "direct_is_tie", np.abs(direct) < 1e-5
-    yield "direct_is_alpha", (direct > 1e-5) & (direct < 1.11)
+    yield "direct_is_tie", np.abs(direct) < EXACT
+    yield "direct_is_alpha", (direct > EXACT) & (direct < _LARGEST_LOG_ALPHA)
     yield "evidence", np.log1p(-np.log(test.p_value))
     yield "matches", np.minimum(count, 3)
     yield "match_share", count / (n - 2)
     if view.has_blanks:
         size = np.where(view.answered, size, noise_p)
     yield "smallest", np.log(size.min(axis=0) / noise_p + 0.003)
-    yield "mean_size", np.log(size.mean(axis=0) / noise_p + 0.02)
+    yield "mean_size", np.log(size.mean(axis=0) / noise_p + LOG_FLOOR)
     yield "lowest", _squash(view.triads.min(axis=0) / noise_p)
     yield "highest", _squash(view.triads.max(axis=0) / noise_p)
     # The row algorithm starts where c_pk is smallest: with the best of the other alternatives.
@@ -194,7 +198,7 @@ def _ratio(view: View, test: RowRatio, size: Array, noise: Array) -> Named:
         run += (low <= high) & view.answered[place]
     yield "fit_run", run / (n - 2)
     yield "fit_room", np.clip(high - low, -1, 0.5)
-    yield "copied", _share((np.abs(ratios) < 1e-5) & view.answered, 0, n - 2)
+    yield "copied", _share((np.abs(ratios) < EXACT) & view.answered, 0, n - 2)
     # Undo the attack: where do the columns that do not fit put p, and were they the ones to be left alone?
     rest = (~fits).astype(np.float32)
     yield "margin_undone", _squash(np.einsum("kpb,kpb->pb", ratios, rest) / (rest.sum(axis=0) + 0.01) * 3)

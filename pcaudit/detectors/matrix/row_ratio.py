@@ -11,7 +11,10 @@ import numpy as np
 
 from pcaudit.core.stacks import Array
 from pcaudit.detectors.matrix.strata import ScaleKind
-from pcaudit.detectors.matrix.view import View
+from pcaudit.detectors.matrix.view import EXACT, View
+
+# Where answers come in a few grades, some pairs match far more easily than the average one.
+_GRADED_POWER, _LEAST_GRADED_CHANCE = 0.75, 0.25
 
 
 class RowRatio(NamedTuple):
@@ -31,7 +34,7 @@ def row_ratio(view: View) -> RowRatio:
     matches = (view.triads <= below) & (view.triads >= -above) & view.answered
 
     counts = matches.sum(axis=0, dtype=np.int16)
-    candidates = view.ahead & (view.logs[p, q] > view.slack[p, q] * (view.scale.step == 0) + 1e-5)
+    candidates = view.ahead & (view.logs[p, q] > view.slack[p, q] * (view.scale.step == 0) + EXACT)
     pair = np.where(candidates, counts, -1).argmax(axis=0)
     columns = counts[pair, each] * candidates[pair, each]
 
@@ -43,9 +46,8 @@ def row_ratio(view: View) -> RowRatio:
     width = (above[:, pair, each] + below[:, pair, each]).mean(axis=0)
     spread = np.abs(view.triads).mean(axis=(0, 1))
     chance = np.clip(np.maximum(rate, width / (2 * spread + width)), 1e-12, 1 - 1e-12)
-    # Where answers come in a few grades, some pairs match far more easily than the average one.
     graded = (view.scale.step > 0) | (view.kind == ScaleKind.DERIVED)
-    chance = np.where(graded, np.maximum(chance**0.75, 0.25), chance)
+    chance = np.where(graded, np.maximum(chance**_GRADED_POWER, _LEAST_GRADED_CHANCE), chance)
     return RowRatio(matches, pair, columns, np.minimum(len(p) * _binomial_tail(columns, view.n - 2, chance), 1))
 
 

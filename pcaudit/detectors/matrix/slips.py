@@ -12,6 +12,8 @@ LARGEST_GRADE = 9.5
 _WEAKEST = np.log(3.5)  # a weaker answer does little harm the wrong way round, and the row attack makes such ones
 _MISFIT = 1.7  # in logs: as given, the answer is at least some five times off
 _FINEST_NOISE, _LOUDEST_NOISE = 0.25, 0.7  # of one answer, in logs; a noisier expert has no "rest" that it could fit
+_FITS, _ROUNDING = 2.5, 0.2  # turned round, it lies within so many deviations, with room for whole numbers
+_ONE_IN = 5  # where more answers are beyond 9 or are fractions, the form was not the 1-9 scale
 _LEAST_EVIDENCE = 2.0  # the log likelihood ratio of "reversed" against "as given"
 
 
@@ -25,7 +27,7 @@ class Slips(NamedTuple):
     @property
     def unknown(self) -> Array:
         """22 was surely a 2. A 12 may be anything, and a 99 may stand for "no answer"."""
-        return self.off_scale & (np.fmax(self.meant, 1 / self.meant) > 8.5)
+        return self.off_scale & (np.fmax(self.meant, 1 / self.meant) > LARGEST_GRADE - 1)
 
 
 def misfits(logs: Array, n: int) -> Array:
@@ -55,7 +57,11 @@ def _off_scale(values: Array) -> tuple[Array, Array]:
     strength = np.fmax(values, 1 / values)
     beyond, answers = strength > LARGEST_GRADE, (~np.isnan(values)).sum(axis=1)
     fractions = (np.abs(strength - np.rint(strength)) > 1e-6 * strength) & ~beyond
-    few = (beyond.sum(axis=1) <= np.maximum(answers // 5, 1)) & (5 * fractions.sum(axis=1) <= answers) & (answers > 1)
+    few = (
+        (beyond.sum(axis=1) <= np.maximum(answers // _ONE_IN, 1))
+        & (_ONE_IN * fractions.sum(axis=1) <= answers)
+        & (answers > 1)
+    )
     beyond &= few[:, None]
     twice = (np.rint(strength) % 11 == 0) & (strength < 100)
     return beyond, np.where(beyond, np.where(twice, np.rint(strength) / 11, 9) ** np.sign(np.log(values)), values)
@@ -72,7 +78,7 @@ def _reversed(given: Array, off: Array, known: Array, n: int) -> Array:
     freedom = np.maximum(known.sum(axis=1) - n, 1)
     noise = np.maximum((squares - as_given / inflation) / freedom, _FINEST_NOISE**2)
     evidence = (as_given - turned) / (2 * noise * inflation)
-    fits = (turned < (2.5**2) * noise * inflation + 0.2) & (noise < _LOUDEST_NOISE**2)
+    fits = (turned < _FITS**2 * noise * inflation + _ROUNDING) & (noise < _LOUDEST_NOISE**2)
     found = fits & (as_given > _MISFIT**2) & (evidence > _LEAST_EVIDENCE * (1 + 2 / freedom))
     return strong & found[:, None] & (np.arange(given.shape[1]) == pair[:, None])
 

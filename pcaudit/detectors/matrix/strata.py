@@ -18,7 +18,10 @@ class ScaleKind(IntEnum):
     CAPPED = 5
 
 
-CI_EDGES = np.array([0.1, 0.2, 0.4])
+CI_EDGES = np.array([0.1, 0.2, 0.4])  # attacked matrices are consistent, so consistency itself must not count
+HALF_A_DIGIT = 0.51  # the most that rounding moves a value, with room for floating point
+_REPEATED = 0.15  # of answers: free values never repeat this often
+_GROUP_SIZES = range(2, 8)  # whose geometric means are recognised; larger groups can give any value
 SHAPE = (2, len(ScaleKind), len(CI_EDGES) + 1)
 
 
@@ -42,9 +45,9 @@ def scale_kind(stack: Array, scale: Scale) -> Array:
 def _is_derived(logs: Array, decimals: Array, top: Array) -> Array:
     logs = np.sort(logs, axis=1)
     repeats = (np.diff(logs, axis=1) < 1e-7) & (logs[:, 1:] < np.log(top)[:, None] - 1e-6)
-    derived = repeats.sum(axis=1) >= 0.15 * logs.shape[1]
-    slack = np.where(decimals > 0, 0.51 * 10.0**-decimals, 1e-8)
-    for members in range(2, 8):
+    derived = repeats.sum(axis=1) >= _REPEATED * logs.shape[1]
+    slack = np.where(decimals > 0, HALF_A_DIGIT * 10.0**-decimals, 1e-8)
+    for members in _GROUP_SIZES:
         products = _products(members)
         fits = np.flatnonzero(~derived & (slack * len(products) < 1))
         for column in logs.T:

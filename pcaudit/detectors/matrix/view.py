@@ -11,8 +11,9 @@ from pcaudit.core.priorities import TIE, geometric, principal
 from pcaudit.core.scales import Scale, infer
 from pcaudit.core.stacks import Array, pairs
 from pcaudit.detectors.matrix.ordering import best_first
-from pcaudit.detectors.matrix.strata import scale_kind
+from pcaudit.detectors.matrix.strata import HALF_A_DIGIT, scale_kind
 
+EXACT = 1e-5  # in logs: answers closer than this are the same answer
 FINEST = 2e-6  # half-width, in logs, of an unrounded answer: what single precision can tell apart
 
 
@@ -104,7 +105,7 @@ class View:
     def log_top(self) -> Array:
         """The logarithm of the scale's strongest answer, a hair low; for an unbounded scale, of the matrix's."""
         largest = np.maximum(self.logs.max(axis=(0, 1)), np.log(9))
-        return (np.where(np.isinf(self.scale.top), largest, np.log(self.scale.top)) - 1e-5).astype(np.float32)
+        return (np.where(np.isinf(self.scale.top), largest, np.log(self.scale.top)) - EXACT).astype(np.float32)
 
     @cached_property
     def slack(self) -> Array:
@@ -114,7 +115,7 @@ class View:
         if self.scale.decimals.any():
             unit = (10.0**self.scale.decimals).astype(np.float32)
             # An answer of 0.37 is much coarser than its reciprocal, 2.70, looks.
-            from_small = np.abs(unit / np.maximum(np.rint(unit / strength), 1) - strength) * unit < 0.51
+            from_small = np.abs(unit / np.maximum(np.rint(unit / strength), 1) - strength) * unit < HALF_A_DIGIT
             half = np.where(from_small, strength, 1 / strength) / (2 * unit)
             slack = np.where(self.scale.decimals > 0, np.clip(half, FINEST, 0.5), slack)
         if self.scale.step.any():

@@ -44,7 +44,7 @@ class Pair(NamedTuple):
     turned: list[Reference] | None  # a template's headers for the same pair the other way round
 
 
-class Question(NamedTuple):
+class SurveyQuestion(NamedTuple):
     name: str | None
     alternatives: list[str]
     pairs: list[Pair]
@@ -55,7 +55,7 @@ class Layout(NamedTuple):
     expert: Reference | None
     weight: Reference | None
     header: int | None  # the header's row, from 1; 0 if there is none; None to look for it
-    questions: list[Question]
+    questions: list[SurveyQuestion]
     rows: dict[str, Reference]  # for a row per judgment: the columns first, second and value
     coding: Coding
 
@@ -107,7 +107,7 @@ def _coding(own: dict[str, Any], shared: dict[str, Any]) -> Coding:
     return coding
 
 
-def _question(question: dict[str, Any], shared: dict[str, Any]) -> Question:
+def _question(question: dict[str, Any], shared: dict[str, Any]) -> SurveyQuestion:
     for key in question:
         require_choice("key", key, ("name", "alternatives", "pairs", "columns", *_CODING))
     names = list(map(text, question["alternatives"]))
@@ -131,4 +131,4 @@ def _question(question: dict[str, Any], shared: dict[str, Any]) -> Question:
             for order in ((first, second), (second, first))
         )
         pairs.append(Pair(first, second, forward, turned if turned != forward else None))
-    return Question(question.get("name"), names, pairs, _coding(question, shared))
+    return SurveyQuestion(question.get("name"), names, pairs, _coding(question, shared))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pcaudit.audit.decisions import Decision, Sensitivity
 from pcaudit.core.record import counted, listed, name_key
 from pcaudit.reports.words.basics import answer, outcome, p_text, points, rarity, shortened
-from pcaudit.reports.words.panels import INNOCENT, exposure
+from pcaudit.reports.words.panels import INNOCENT, any_one_of, exposure
 
 NOTABLE_LEANING = 2.0  # z
 _BASES = {
@@ -76,8 +76,7 @@ def fragility(decision: Decision) -> Iterator[str]:
     grade = "fragile" if kept < _FRAGILE or decision.decisive else "firm" if kept >= _FIRM else "fairly firm"
     yield f"The result is {grade}: {decision.winner} stays first in {kept:.0%} of trials with slightly altered answers."
     if decision.decisive:
-        which = "any one of " if len(decision.decisive) > 1 else ""
-        yield f"Leaving out {which}{listed(decision.decisive, 4)} changes the winner, which accuses nobody."
+        yield f"Leaving out {any_one_of(decision.decisive, 4)} changes the winner, which accuses nobody."
     elif some := decision.smallest_decisive:
         yield f"No single expert decides it; leaving out these {len(some)} does: {listed(some, 4)}."
     elif len(decision.experts) > 1:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pcaudit.audit.evidence.duplicates import Copies
-from pcaudit.audit.fragility.influence import Exposure
+from pcaudit.audit.fragility.exposure import Exposure
 from pcaudit.audit.panels import Panel
 from pcaudit.core.record import counted, listed
 from pcaudit.reports.words.basics import outcome, shortened
@@ -42,6 +42,10 @@ def dependence(panel: Panel) -> str | None:
     return text
 
 
+def any_one_of(experts: list[str], most: int) -> str:
+    return "any one of " * (len(experts) > 1) + listed(experts, most)
+
+
 def copies(found: Copies) -> str:
     verdict = "Chance could explain that" if found.chance_explains else "Chance does not explain that"
     shared = f"{counted(found.answers, 'answer')} to {counted(found.questions, 'question')}"
@@ -57,8 +61,7 @@ def circumstances(panel: Panel) -> Iterator[str]:
         yield from shortened(lines, 8)
         yield INNOCENT[suspect.attack == "extreme"]
     if panel.decisive:
-        which = "any one of " if len(panel.decisive) > 1 else ""
-        yield f"Leaving out {which}{listed(panel.decisive, 6)} changes the winner."
+        yield f"Leaving out {any_one_of(panel.decisive, 6)} changes the winner."
     elif not panel.tied:
         yield "No single expert decides the winner."
     if panel.exposure and not panel.tied:

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from pcaudit.audit.decisions import Decision
 from pcaudit.audit.evidence.matrices import Result
 from pcaudit.audit.evidence.worst_answers import worst_answers
+from pcaudit.audit.gate.fingerprints import fingerprint
 from pcaudit.audit.gate.policy import Waiver
-from pcaudit.audit.gate.verdict import Failure, Ruling, fingerprint
+from pcaudit.audit.gate.verdict import Failure, Ruling
 from pcaudit.audit.panels import Panel
 from pcaudit.audit.report import Report
 from pcaudit.audit.screening.remarks import Remark

@@ -56,9 +56,8 @@ def of_decision(decision: Decision) -> Iterator[str]:
 def of_run(report: Report) -> list[str]:
     """For a format that gives no decision a section of its own. Doubts that stop `check` are left to its reasons."""
     lines = [f"Check this: {doubt.text}." for doubt in report.doubts if not doubt.stops]
-    within = {id(group) for one in report.decisions if one.case for group in one.hierarchy.groups}
     told = [(one, [*of_decision(one), *(f"Note: {note}." for note in one.notes)]) for one in report.decisions]
-    told += [(one, list(votes(one))) for one in report.panels if id(one.group) not in within]  # type: ignore[misc]
+    told += [(one, list(votes(one))) for one in report.subjects if not isinstance(one, Decision)]  # type: ignore[misc]
     by_lines = defaultdict(list)
     for subject, own in told:
         by_lines[tuple(own)].append(title(subject))

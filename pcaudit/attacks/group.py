@@ -1,4 +1,4 @@
-"""Attacks on whole decisions: push every question that bears on the result, and find how little is needed."""
+"""Attacks on panels and decisions: push every question that bears on the result, and find how little is needed."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -9,7 +9,7 @@ from pcaudit.attacks.search import Attacker, find_m, outright
 from pcaudit.core.committees import Committees, in_turn
 from pcaudit.core.priorities import leads
 from pcaudit.core.scales import Scale, infer
-from pcaudit.core.stacks import Array, joined
+from pcaudit.core.stacks import Array, concatenated
 from pcaudit.core.synthesis import Aim, aims, is_alone_ahead, overall
 
 OUTRIGHT = ("extreme", "inflate")  # these also raise an alternative that the expert already prefers
@@ -28,28 +28,31 @@ def push(
 ) -> Committees:
     """The committees after each willing expert has attacked each of the nodes; by default all of them, everywhere.
 
-    `alphas` is a grid, or one for each decision. An outright attack takes the last of its grid.
+    `alphas` is a grid, or one for each decision or each of its experts. An outright attack takes the last of its
+    grid. On a lone question none is outright: only those who rank the rival higher are bought, until they do not.
     """
     count, experts, stacks = committees.count, committees.experts, dict(committees.stacks)
     found = aims(committees.tree, committees.local, promoted, over)
+    is_outright = attacker.algorithm in OUTRIGHT and len(committees.tree.nodes) > 1
+    grids = np.broadcast_to(alphas[:, None] if alphas.ndim == 2 else alphas, (count, experts, alphas.shape[-1]))
     chosen = [node for node in stacks if nodes is None or node in nodes]
     for n in dict.fromkeys(stacks[node].shape[-1] for node in chosen):  # questions of one size are attacked together
         same = [node for node in chosen if stacks[node].shape[-1] == n]
         flat = np.concatenate([stacks[node] for node in same]).reshape(-1, n, n)
-        aim = Aim(*(values.repeat(experts) for values in joined([found[node] for node in same])))
+        aim = Aim(*(values.repeat(experts) for values in concatenated([found[node] for node in same])))
         voting = [(committees.votes[node] > 0) & (True if willing is None else willing) for node in same]
         able = np.ravel(voting) & (aim.leverage > 1e-9)
-        if attacker.algorithm not in OUTRIGHT:
+        if not is_outright:
             own = np.concatenate([committees.own_weights[node] for node in same]).reshape(-1, n)
             able &= leads(own, aim.over, aim.promoted)
         if not (some := np.flatnonzero(able)).size:
             continue
         scale = Scale.joined([scales[node] for node in same])[some] if scales else infer(flat[some])
-        grids = np.broadcast_to(alphas, (count, alphas.shape[-1]))[some // experts % count]
-        if attacker.algorithm in OUTRIGHT:
-            flat[some] = outright(flat[some], aim.promoted[some], aim.over[some], grids[:, -1], scale, attacker)
+        pair, own_grids = (aim.promoted[some], aim.over[some]), grids[some // experts % count, some % experts]
+        if is_outright:
+            flat[some] = outright(flat[some], *pair, own_grids[:, -1], scale, attacker)
         else:
-            flat[some] = find_m(flat[some], aim.promoted[some], aim.over[some], grids, scale, attacker).stack
+            flat[some] = find_m(flat[some], *pair, own_grids, scale, attacker).stack
         stacks.update(zip(same, flat.reshape(len(same), count, experts, n, n)))
     return replace(committees, stacks=stacks)
 
