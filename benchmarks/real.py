@@ -55,14 +55,12 @@ def leanings() -> None:
 
 
 def small_panels() -> None:
-    print("Honest panels drawn from each question, in %: flagged, and with a near-copy")
+    print("Honest panels drawn from each question, in % with a near-copy")
     for question, records in by_question().items():
         for experts in (size for size in (3, 5, 7, 12) if size < len(records)):
             report = audit(drawn(records, experts, 400))
             copies = {entry["decision"] for entry in report["screening"] if entry["kind"] == "near-copy"}
-            print(
-                f"  {question:26}{experts:3} {report['summary']['suspicious_panels'] / 4:5.1f} {len(copies) / 4:5.1f}"
-            )
+            print(f"  {question:26}{experts:3} {len(copies) / 4:5.1f}")
 
 
 def screening() -> None:

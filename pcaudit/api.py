@@ -130,7 +130,8 @@ def attack(
         source: Anything that `read` takes.
         promote: The alternative to lift; by default the runner-up.
         over: The one that it must overtake; by default the winner.
-        algorithm: "matrix", "row", "extreme", "projection" or "inflate".
+        algorithm: "matrix", "row", "extreme", "projection" or "inflate"; or by hand, "nudge", "bury", "direct",
+            "swap" or "afresh".
         alpha: One run with this factor, in place of a search.
         method: Weights by "evm" or "gmm".
         index: The inconsistency index that must stay low: "ci", "gci" or "isld".

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pcaudit.attacks import by_hand
 from pcaudit.attacks.search import Attacker, find_m, outright
 from pcaudit.core.committees import Committees, in_turn
 from pcaudit.core.priorities import leads
@@ -12,7 +13,7 @@ from pcaudit.core.scales import Scale, infer
 from pcaudit.core.stacks import Array, concatenated
 from pcaudit.core.synthesis import Aim, aims, is_alone_ahead, overall
 
-OUTRIGHT = ("extreme", "inflate")  # these also raise an alternative that the expert already prefers
+OUTRIGHT = ("extreme", "inflate", *by_hand.PLANS)  # these also raise an alternative that the expert already prefers
 
 
 def push(
@@ -28,8 +29,9 @@ def push(
 ) -> Committees:
     """The committees after each willing expert has attacked each of the nodes; by default all of them, everywhere.
 
-    `alphas` is a grid, or one for each decision or each of its experts. An outright attack takes the last of its
-    grid. On a lone question none is outright: only those who rank the rival higher are bought, until they do not.
+    `alphas` is a grid, or one for each decision or each of its experts. A hand tries its grid in turn, and another
+    outright attack takes the last alpha. On a lone question none is outright: only those who rank the rival higher
+    are bought, until they do not.
     """
     count, experts, stacks = committees.count, committees.experts, dict(committees.stacks)
     found = aims(committees.tree, committees.local, promoted, over)
@@ -50,7 +52,8 @@ def push(
         scale = Scale.joined([scales[node] for node in same])[some] if scales else infer(flat[some])
         pair, own_grids = (aim.promoted[some], aim.over[some]), grids[some // experts % count, some % experts]
         if is_outright:
-            flat[some] = outright(flat[some], *pair, own_grids[:, -1], scale, attacker)
+            tries = own_grids if attacker.algorithm in by_hand.PLANS else own_grids[:, -1:]
+            flat[some] = outright(flat[some], *pair, tries, scale, attacker)
         else:
             flat[some] = find_m(flat[some], *pair, own_grids, scale, attacker).stack
         stacks.update(zip(same, flat.reshape(len(same), count, experts, n, n)))

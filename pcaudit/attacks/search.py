@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcaudit.attacks import extreme, inflate, matrix, projection, row
+from pcaudit.attacks import by_hand, extreme, inflate, matrix, projection, row
 from pcaudit.attacks.plan import Plan, Target
 from pcaudit.core.completion import complete
 from pcaudit.core.errors import InputError, require_choice
@@ -20,6 +20,7 @@ PLANS = {
     "extreme": extreme.plan,
     "projection": projection.plan,
     "inflate": inflate.plan,
+    **by_hand.PLANS,
 }
 STEPWISE = ("row", "matrix")  # these stop at the first success; the others make all their edits at once
 
@@ -90,15 +91,23 @@ def find_m(stack: Array, promoted: Array, over: Array, alphas: Array, scale: Sca
     return outcome
 
 
-def outright(stack: Array, promoted: Array, over: Array, alpha: Array, scale: Scale, attacker: Attacker) -> Array:
-    """The stack after every edit of the plan, whether or not `promoted` then leads. `alpha` is (batch,)."""
-    target = Target(stack, attacker.measure(stack)[0], promoted, over, alpha[:, None], scale)
-    plan, counts = _real_edits(target, attacker)
-    at, step = np.nonzero(np.arange(plan.values.shape[2]) < counts)
-    rows, columns, values = (field[at, 0, step] for field in plan)
-    edited = stack.copy()
-    edited[at, rows, columns], edited[at, columns, rows] = values, 1 / values
-    return edited
+def outright(stack: Array, promoted: Array, over: Array, alphas: Array, scale: Scale, attacker: Attacker) -> Array:
+    """The stack after every edit of the plan, whether or not `promoted` then leads. `alphas` is (batch, tries).
+
+    Whoever had passed the consistency check tries until they pass it again, or else keeps the last try.
+    """
+    weights, inconsistency = attacker.measure(stack)
+    plan, counts = _real_edits(Target(stack, weights, promoted, over, alphas, scale), attacker)
+    at, attempt, step = np.nonzero(np.arange(plan.values.shape[2]) < counts[..., None])
+    rows, columns, values = (field[at, attempt, step] for field in plan)
+    tries = stack[:, None].repeat(alphas.shape[1], axis=1)
+    tries[at, attempt, rows, columns], tries[at, attempt, columns, rows] = values, 1 / values
+    usual = THRESHOLDS[attacker.index]
+    kept = np.ones(alphas.shape, bool)
+    if alphas.shape[1] > 1:
+        after = attacker.measure(tries.reshape(-1, *stack.shape[1:]))[1].reshape(alphas.shape)
+        kept[:, :-1] = (after[:, :-1] < usual) | (inconsistency >= usual)[:, None]
+    return np.asarray(tries[np.arange(len(stack)), kept.argmax(axis=1)])
 
 
 def steps(matrix_: Array, promoted: int, over: int, alpha: float, scale: Scale, attacker: Attacker) -> Plan:

@@ -6,15 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcaudit.audit.evidence import decision_test
-from pcaudit.audit.evidence.decision_test import DecisionSuspect
-from pcaudit.audit.evidence.robust import robust
+from pcaudit.audit.evidence.groups import GroupSuspect, examine, model_note
+from pcaudit.audit.evidence.robust import as_counted
 from pcaudit.audit.fragility import influence
 from pcaudit.audit.fragility.sensitivity import Flips, flips, stability
 from pcaudit.audit.results.cases import Case, batches, decision_case, experts_of, given_weights, told_apart
 from pcaudit.audit.results.leanings import leanings
 from pcaudit.audit.results.ranking import Ranking, ranking_of
-from pcaudit.audit.settings import SUSPICIOUS, Settings
+from pcaudit.audit.settings import Settings
 from pcaudit.audit.standing import Standing, Weights, standings, without
 from pcaudit.audit.structure.given import Given, measure_misgivings, weight_misgivings
 from pcaudit.audit.structure.people import Doubt
@@ -74,7 +73,7 @@ class Decision(Standing):
     curves: list[Curve] = field(default_factory=list)
     stability: Weights | None = None
     leanings: dict[str, Weights] = field(default_factory=dict)
-    suspect: DecisionSuspect | None = None
+    suspect: GroupSuspect | None = None
     notes: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
 
@@ -113,7 +112,7 @@ class Decision(Standing):
 FIELDS = ("decision", "goal", "experts", "alternatives", "criteria_only", "weights", "winner", "runner_up", "margin",
           "nodes", "decisive", "smallest_decisive", "sensitivity", "stability", "exposure", "leanings", "p_value",
           "verdict", "reason", "supply", "suspect", "without_suspects", "winner_as_given", "notes", "votes",
-          "winner_with_equal_votes", "given", "doubts")  # fmt: skip
+          "winner_with_equal_votes", "given", "doubts", "evidence")  # fmt: skip
 
 
 def audit_decisions(hierarchies: Sequence[Hierarchy], settings: Settings) -> list[Decision]:
@@ -161,36 +160,27 @@ class _Batch:
 
     def __init__(self, cases: list[Case], plain: Committees, settings: Settings) -> None:
         self.cases, self.plain, self.settings = cases, plain, settings
-        self.reason = decision_test.why_untestable(plain)
-        self.tested = None if self.reason else decision_test.run_test(cases, plain, settings)
-        counted = robust(plain, self.tested) if self.tested and settings.aggregate == "robust" else plain
-        self.counted = counted
-        self.standings = list(standings(cases, plain, counted, settings))
+        tested, tests = examine(cases, plain, settings)
+        self.counted = counted = as_counted(plain, tested)
+        self.standings = list(standings(cases, plain, counted, tests, settings))
         self.parts = item_values(counted.tree, counted.local)[0] * counted.local[0][..., None]
         self.shares = global_weights(counted.tree, counted.local)
         self.smallest = influence.smallest_decisive(counted)
         self.flips: dict[int, Flips] = flips(counted)
         self.stability = stability(counted)
         self.leanings = leanings(plain)
-        self.suspects = [self._suspect(at) for at in range(len(cases))]
+        self.suspects = [test.suspect for test in tests]
         self.without = without(cases, [suspect.experts if suspect else [] for suspect in self.suspects], settings)
 
     def decision(self, at: int, hierarchy: Hierarchy) -> Decision:
         case, standing = self.cases[at], self.standings[at]
-        p_value = float(self.tested.evidence.p_value[at]) if self.tested else None
         sensitivity, curves = self._sensitivity(at, hierarchy)
         as_given = case.alternative(int(winners(self.plain.weights[at])))
         leanings = dict(zip(case.experts, map(case.by_name, self.leanings[at].round(3))))
         parts = dict(zip(case.items[0], map(case.by_name, self.parts[at] / self.parts[at].sum())))
-        standing = replace(
-            standing,
-            p_value=p_value,
-            verdict=self.settings.verdict(p_value),
-            reason=f"{listed(standing.tied, 6)} are tied" if standing.tied else self.reason,
-            without_suspects=self.without[at],
-        )
+        reason = f"{listed(standing.tied, 6)} are tied" if standing.tied else standing.reason
         return Decision(
-            **vars(standing),
+            **vars(replace(standing, reason=reason, without_suspects=self.without[at])),
             hierarchy=hierarchy,
             experts=case.listed_experts,
             alternatives=case.listed_alternatives,
@@ -229,11 +219,6 @@ class _Batch:
             curves.append(Curve(node, item, self.flips[node].ends[at, item]))
         return found, curves
 
-    def _suspect(self, at: int) -> DecisionSuspect | None:
-        if not self.tested or self.settings.verdict(self.tested.evidence.p_value[at]) != SUSPICIOUS:
-            return None
-        return decision_test.suspect_of(self.cases[at], self.tested, at, self.leanings[at], self.settings)
-
     def _doubts(self, at: int, hierarchy: Hierarchy) -> Iterator[Doubt]:
         """About the decision file's values. One stops `check` if the other reading changes the winner."""
         case = self.cases[at]
@@ -268,7 +253,7 @@ class _Batch:
         missing = set.union(*asked) - set.intersection(*asked)
         if skipped := [name for name in case.listed_experts if name_key(name) in missing]:
             yield f"not every question was answered by {listed(skipped, 5)}; each is weighed by those who answered it"
-        if not self.tested:
+        if self.standings[at].p_value is None:
             return
         if large := [s.group.question or "" for s in case.sheets.values() if s.stack.shape[-1] > LARGEST_TESTED]:
             yield f"the test leaves out questions of more than {LARGEST_TESTED} items: {listed(large, 4)}"
@@ -276,5 +261,7 @@ class _Batch:
             yield "with no panel to compare against, the test pools only the traces of edits across the questions"
         if len(case.experts) > MOST_EXPERTS:
             yield f"the test's false alarms were measured for up to {MOST_EXPERTS} experts"
-        if self.settings.model.decisions is None:
+        if self.settings.model.version != 1 and (note := model_note(self.settings)):
+            yield note
+        if self.settings.model.version == 1:
             yield "this model has format 1 and no decision test, so the decision test comes from the shipped model"

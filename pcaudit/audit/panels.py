@@ -2,28 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pcaudit.audit.evidence.duplicates import Copies, find_copies
-from pcaudit.audit.evidence.matrices import Result, cells_of, without_cells
-from pcaudit.audit.results.cases import Case, batches, question_case, tested_stack
+from pcaudit.audit.evidence.groups import GroupSuspect, examine, model_note
+from pcaudit.audit.evidence.matrices import Result, without_cells
+from pcaudit.audit.evidence.robust import as_counted
+from pcaudit.audit.results.cases import Case, batches, question_case
 from pcaudit.audit.results.ranking import Ranking, ranking_of
-from pcaudit.audit.settings import SUSPICIOUS, Settings
+from pcaudit.audit.settings import Settings
 from pcaudit.audit.standing import Standing, standings, without
 from pcaudit.audit.structure.grouping import Group, places_of
 from pcaudit.core.committees import Committees
-from pcaudit.core.groups import MIN_EXPERTS, consensus
+from pcaudit.core.groups import consensus
 from pcaudit.core.record import as_json, listed
 from pcaudit.core.stacks import Array
-from pcaudit.detectors.group.panel_features import PanelEvidence, examine_panels
-from pcaudit.detectors.group.pooling import Panels
-from pcaudit.detectors.matrix.cells import marked_cells
-from pcaudit.detectors.matrix.classifier import KNOWN_ATTACKS
-
-_UNEASY = 0.2  # the p-value below which `robust` weighs the experts
 
 
 class PanelSuspect(NamedTuple):
@@ -32,6 +27,7 @@ class PanelSuspect(NamedTuple):
     experts: list[str]
     attack: str
     cells: dict[str, list[list[str]]]  # for each of those experts
+    basis: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +37,7 @@ class Panel(Standing):
     expert_weights: Array  # in the group's order
     suspect: PanelSuspect | None
     estimate: Ranking | None
+    caution: str | None = None  # about the model
     duplicates: list[list[str]] = field(default_factory=list)
     duplicate_evidence: list[Copies] = field(default_factory=list)
 
@@ -52,7 +49,7 @@ class Panel(Standing):
     @property
     def notes(self) -> list[str]:
         tie = [f"{listed(self.tied, 6)} are tied"] if self.tied else []
-        return [*self.group.notes, *tie, *filter(None, [self.reason])]
+        return [*self.group.notes, *tie, *filter(None, [self.reason, self.caution])]
 
     def to_dict(self) -> dict[str, Any]:
         return {name: as_json(getattr(self.group if name in _OF_GROUP else self, name)) for name in FIELDS}
@@ -61,7 +58,7 @@ class Panel(Standing):
 _OF_GROUP = ("question", "experts", "alternatives", "decision")
 FIELDS = ("question", "experts", "alternatives", "weights", "winner", "runner_up", "margin", "consensus", "decisive",
           "exposure", "p_value", "verdict", "reason", "suspect", "without_suspects", "estimate", "duplicates",
-          "duplicate_evidence", "notes", "decision", "votes", "winner_with_equal_votes")  # fmt: skip
+          "duplicate_evidence", "notes", "decision", "votes", "winner_with_equal_votes", "evidence")  # fmt: skip
 
 
 def audit_panels(groups: Sequence[Group], results: Sequence[Result], settings: Settings) -> list[Panel]:
@@ -76,88 +73,59 @@ def audit_panels(groups: Sequence[Group], results: Sequence[Result], settings: S
     ]
 
 
-def robust_voices(panels: Panels, p_values: Array) -> Array:
-    """(panels, experts). Once the test is at all uneasy, an expert counts by the chance that they were not bribed."""
-    voice, uneasy = np.ones((panels.count, panels.experts)), p_values <= _UNEASY
-    if uneasy.any():
-        leader, second = np.argsort(-panels.group, axis=1)[:, :2].T
-        voice[uneasy] = np.maximum(1 - panels.chance_bribed(leader, second, 0.3), 0.01)[uneasy]
-    return voice
-
-
 def _audit(cases: list[Case], plain: Committees, results: Sequence[Result], settings: Settings) -> Iterator[Panel]:
-    sizes = settings.model.classifier.sizes
-    tested = Panels(tested_stack(cases, 0, settings), settings.method, settings.model.classifier)
-    found = examine_panels(tested, settings.model.panel_network, settings.model.panel_reference)
-    counted = plain.with_voices(robust_voices(tested, found.p_value)) if settings.aggregate == "robust" else plain
+    tested, tests = examine(cases, plain, settings)
+    counted = as_counted(plain, tested)
     agreement = consensus(plain.own_weights[0])
-    suspects, marked, marks = _suspects(cases, tested, found, results, settings)
-    stood = list(standings(cases, plain, counted, settings))
+    suspects = [test.suspect and _of_one_question(case, test.suspect) for case, test in zip(cases, tests)]
+    marked, marks = map(np.array, zip(*(_marks(case, suspect, results) for case, suspect in zip(cases, suspects))))
+    stood = list(standings(cases, plain, counted, tests, settings))
     rests = without([one.case for one in stood if one.case], list(map(Case.named, cases, marked)), settings)
-    estimate = _with_cells_replaced(plain, counted, marked, marks)
+    estimate = _with_cells_replaced(plain, marked, marks)
     for at, (case, standing, rest) in enumerate(zip(cases, stood, rests)):
         group, seats, *_ = case.sheets[0]
-        p_value = None if np.isnan(found.p_value[at]) else float(found.p_value[at])
-        reason = None
-        if tested.n not in sizes:
-            reason = f"the panel test needs {sizes[0]} to {sizes[-1]} alternatives"
-        elif p_value is None:
-            reason = f"fewer than {MIN_EXPERTS} experts gave distinct answers that can be assessed"
-        if tested.n > sizes[-1]:
-            standing = replace(standing, exposure=None)
-        standing = replace(
-            standing, p_value=p_value, verdict=settings.verdict(p_value), reason=reason, without_suspects=rest
-        )
+        exposure = standing.exposure if len(case.alternatives) <= settings.model.classifier.sizes[-1] else None
         yield Panel(
-            **vars(standing),
+            **vars(replace(standing, exposure=exposure, without_suspects=rest)),
             group=group,
             consensus=float(agreement[at]),
             expert_weights=plain.own_weights[0][at][np.ix_(seats, places_of(group.alternatives, case.alternatives))],
-            suspect=suspects.get(at),
+            suspect=suspects[at],
             estimate=rest and replace(ranking_of(case, estimate[at], counted.weights[at]), experts=rest.experts),
+            caution=model_note(settings) if standing.p_value else None,
         )
 
 
-def _suspects(
-    cases: list[Case], tested: Panels, found: PanelEvidence, results: Sequence[Result], settings: Settings
-) -> tuple[dict[int, PanelSuspect], Array, Array]:
-    """The findings; the suspect experts of each panel; and their suspect cells in the promoted row.
+def _of_one_question(case: Case, suspect: GroupSuspect) -> PanelSuspect:
+    """A panel lists its suspects as the input does."""
+    experts = [name for name in case.listed_experts if name in suspect.cells]
+    cells = {name: next(iter(suspect.cells[name].values())) for name in experts}
+    return PanelSuspect(
+        suspect.promoted, suspect.over, experts, attack=suspect.attack, cells=cells, basis=suspect.basis
+    )
 
-    The suspects are those whom the panel test names or, failing that, those who are flagged on their own.
+
+def _marks(case: Case, suspect: PanelSuspect | None, results: Sequence[Result]) -> tuple[Array, Array]:
+    """The suspect experts, and their suspect cells in the promoted row.
+
+    They are those whom the group test names or, if it finds nothing, those who are flagged on their own.
     """
-    suspects, marked, marks = {}, np.zeros(tested.stack.shape[:2], bool), np.zeros(tested.stack.shape, bool)
-    for at, case in enumerate(cases):
-        names, (group, seats, *_) = case.alternatives, case.sheets[0]
-        if settings.verdict(found.p_value[at]) == SUSPICIOUS:
-            p, q, marked[at] = found.promoted[at], found.over[at], found.experts[at]
-            attack = tested.ratios[:, at, marked[at], p, q].argmax(axis=0)
-            pair = np.full(len(attack), p), np.full(len(attack), q)
-            cells = marked_cells(tested.stack[at, marked[at]], tested.method, *pair, attack, settings.model.cell_marker)
-            cells &= (tested.weights[at, marked[at], p] > tested.weights[at, marked[at], q])[:, None, None]
-            marks[at, marked[at], p] = cells[:, p]
-            experts = case.named(marked[at])
-            pairs = ([[names[row], names[column]] for row, column in cells_of(own, p)] for own in cells)
-            suspects[at] = PanelSuspect(
-                promoted=names[p],
-                over=names[q],
-                experts=experts,
-                attack=KNOWN_ATTACKS[found.attack[at]],
-                cells=dict(
-                    sorted(zip(compress(case.experts, marked[at]), pairs), key=lambda own: experts.index(own[0]))
-                ),
-            )
-            continue
-        for seat, place in zip(seats, group.places):
-            if suspect := results[place].suspect:
-                p, *columns = places_of(
-                    [suspect.promoted, *(b for a, b in suspect.cells if a == suspect.promoted)], names
-                )
-                marked[at, seat] = marks[at, seat, p, columns] = True
-    return suspects, marked, marks
+    group, seats, stack, *_ = case.sheets[0]
+    found: list[tuple[int, str, Sequence[Sequence[str]]]]
+    if suspect:
+        found = [(case.experts.index(name), suspect.promoted, cells) for name, cells in suspect.cells.items()]
+    else:
+        alone = ((seat, results[place].suspect) for seat, place in zip(seats, group.places))
+        found = [(seat, own.promoted, own.cells) for seat, own in alone if own]
+    marked, marks = np.zeros(len(stack), bool), np.zeros(stack.shape, bool)
+    for seat, promoted, cells in found:
+        row, *columns = places_of([promoted, *(b for a, b in cells if a == promoted)], case.alternatives)
+        marked[seat] = marks[seat, row, columns] = True
+    return marked, marks
 
 
-def _with_cells_replaced(plain: Committees, counted: Committees, marked: Array, marks: Array) -> Array:
-    """(panels, n): the result with only the suspects' marked cells re-estimated, and their votes in full.
+def _with_cells_replaced(plain: Committees, marked: Array, marks: Array) -> Array:
+    """(panels, n): the result with only the suspects' marked cells re-estimated.
 
     Where an expert's other answers say nothing of those cells, the rest of the panel speaks for them.
     """
@@ -165,5 +133,4 @@ def _with_cells_replaced(plain: Committees, counted: Committees, marked: Array, 
     others = (logs * clear).sum(axis=1) / np.maximum(clear.sum(axis=1), 1)
     estimate = np.log(without_cells(plain.stacks[0][marked], marks[marked])[0])
     logs[marked] = np.where(np.isnan(estimate), others[marked.nonzero()[0]], estimate)
-    votes = np.where(marked, plain.votes[0], counted.votes[0])
-    return replace(plain, stacks={0: np.exp(logs)}, votes={0: votes}).weights
+    return replace(plain, stacks={0: np.exp(logs)}).weights

@@ -92,7 +92,7 @@ class Report:
             id(group): one.p_value is not None for one in self.decisions if one.case for group in one.hierarchy.groups
         }
         cases = [subject.case for subject in self.subjects if subject.case]
-        return screen(Run(self.results, self.groups, cases, tested), self.settings)
+        return screen(Run(self.results, self.groups, cases, tested, self.settings), self.settings)
 
     @cached_property
     def subjects(self) -> list[Decision | Panel]:

@@ -3,9 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
+from pcaudit.audit.evidence.groups import GroupResult
 from pcaudit.audit.fragility import influence
 from pcaudit.audit.fragility.exposure import Exposure, exposure
 from pcaudit.audit.fragility.what_if import Trial, leaving_out, what_if
@@ -35,7 +37,8 @@ class Standing:
     exposure: Exposure | None = None
     p_value: float | None = None
     verdict: str = NOT_ASSESSED
-    reason: str | None = None
+    reason: str | None = None  # why there is no p-value, or no winner
+    evidence: dict[str, Any] | None = None
     without_suspects: Ranking | None = None
 
     @property
@@ -43,10 +46,12 @@ class Standing:
         return self.with_equal_votes.winner if self.with_equal_votes else None
 
 
-def standings(cases: list[Case], plain: Committees, counted: Committees, settings: Settings) -> Iterator[Standing]:
+def standings(
+    cases: list[Case], plain: Committees, counted: Committees, tests: list[GroupResult], settings: Settings
+) -> Iterator[Standing]:
     """`counted` is `plain`, unless a robust aggregation changed it."""
     order, decisive, exposures = ranking(counted.weights), influence.decisive(counted), exposure(counted)
-    for at, case in enumerate(cases):
+    for at, (case, test) in enumerate(zip(cases, tests)):
         weights, (first, second) = counted.weights[at], order[at, :2]
         by_name, votes = case.by_name(weights), _votes(case)
         level = [name for name, weight in by_name.items() if weight * (1 + TIE) >= weights[first]]
@@ -62,6 +67,10 @@ def standings(cases: list[Case], plain: Committees, counted: Committees, setting
             decisive=case.named(decisive[at]),
             exposure=None if tied else exposures[at],
             votes=votes,
+            p_value=test.p_value,
+            verdict=settings.verdict(test.p_value),
+            reason=test.reason,
+            evidence=test.evidence,
             with_equal_votes=equal if equal and equal.changed else None,
         )
 

@@ -1,9 +1,6 @@
-"""The model and its file: a zip of plain arrays with a JSON manifest."""
+"""The model: both tests, with their honest references."""
 
 import hashlib
-import io
-import json
-import zipfile
 from dataclasses import dataclass, replace
 from functools import cache
 from math import prod
@@ -12,102 +9,83 @@ from typing import IO, Any
 
 import numpy as np
 
-from pcaudit.core.archive import MAX_BYTES, load_array, member_bytes, open_zip
+from pcaudit.core.archive import MAX_BYTES
 from pcaudit.core.errors import InputError
 from pcaudit.core.priorities import METHODS
 from pcaudit.core.stacks import Array
-from pcaudit.detectors.group import decision, hypotheses, panel_features, pooling
+from pcaudit.detectors.group.hypotheses import Hypotheses
+from pcaudit.detectors.group.test import Examiner, GroupTest
 from pcaudit.detectors.matrix import cells, features, strata
 from pcaudit.detectors.matrix.classifier import FAMILIES, KNOWN_ATTACKS, Classifier
 from pcaudit.detectors.matrix.evidence import MatrixEvidence, examine
 from pcaudit.detectors.matrix.slips import without_slips
 from pcaudit.detectors.matrix.view import Measured
+from pcaudit.detectors.model_file import FORMAT_VERSION, ModelFile, array_bytes, members_of, write
 from pcaudit.detectors.network import Network
-from pcaudit.detectors.reference import LEVELS
+from pcaudit.detectors.reference import LEVELS, Reference, Stratum
 
-FORMAT_VERSION = 2
-_UNIX = 3
 _PACKAGE = Path(__file__).parents[1]
 SHIPPED = _PACKAGE / "_models" if (_PACKAGE / "_models").is_dir() else _PACKAGE.parent / "models"
 DEFAULT = SHIPPED / "default.npz"
+_UNCALIBRATED = Stratum("none: the row-ratio test's binomial bound", None, 0)
 
 
 @dataclass(frozen=True)
 class Model:
     classifier: Classifier
-    reference: Array  # thresholds: (methods, sizes, strata, levels)
-    panel_network: Network
-    panel_reference: Array  # (strata, levels)
-    archive: Array  # the sorted p-values of a user's honest matrices; empty unless the model was calibrated
+    reference: Reference  # of single matrices
+    cell_marker: Network
+    groups: Examiner
     about: dict[str, Any]  # `recipe`, and `power`: by size, the share of simulated attacks flagged at 5%
-    cell_network: Network | None  # this and the next: None in format 1
-    decisions: decision.DecisionModel | None
+    archive: Array  # the sorted p-values of a user's honest matrices; empty unless the model was calibrated
+    version: int = FORMAT_VERSION
     sha256: str = ""
-
-    @property
-    def version(self) -> int:
-        return FORMAT_VERSION if self.decisions else 1
-
-    @property
-    def decision_test(self) -> decision.DecisionModel:
-        """A model of format 1 has none, and borrows the shipped model's."""
-        test = self.decisions or _shipped().decisions
-        assert test
-        return test
-
-    @property
-    def cell_marker(self) -> Network:
-        """Likewise."""
-        network = self.cell_network or _shipped().cell_network
-        assert network
-        return network
+    released: dict[str, bytes] | None = None  # the members of an older format's file, to write it back
 
     def examine(self, measured: Measured) -> MatrixEvidence:
         return examine(measured, self.classifier, self.reference, self.archive)
+
+    def compared_with(self, found: MatrixEvidence) -> list[Stratum]:
+        if self.archive.size:
+            return [Stratum("the archive that the model was calibrated on", self.archive.size, 0)] * len(found.stratum)
+        return [_UNCALIBRATED] * len(found.stratum) if found.stratum[0] < 0 else self.reference.described(found.stratum)
 
     def as_tested(self, stack: Array) -> Array:
         """A model of format 1 keeps its p-values, so it tests slips with the rest."""
         return stack if self.version == 1 else without_slips(stack)
 
 
-def save(model: Model, file: IO[bytes]) -> None:
-    """The same model always gives the same bytes. One of format 1 stays in that format.
+def matrix_reference(classifier: Classifier, thresholds: Array, sizes: Array | None) -> Reference:
+    """From arrays by method, size and stratum."""
+    names = (METHODS, tuple(f"{n} alternatives" for n in classifier.sizes), *strata.STRATA)
+    return Reference(thresholds.reshape(-1, len(LEVELS)), None if sizes is None else sizes.ravel(), names)
 
-    The networks are numbered: the panel's, the matrices', the decision's three, the cells', and the sketches.
-    """
-    arrays = {"reference": model.reference, "panel_reference": model.panel_reference, "archive": model.archive}
-    networks = [model.panel_network, *{id(one): one for one in model.classifier.networks.values()}.values()]
-    numbers = {id(network): number for number, network in enumerate(networks)}
-    if model.decisions:
-        networks += [*model.decisions.networks, model.cell_marker]
-        arrays["decision_reference"] = model.decisions.reference
-    else:
-        networks[0] = _with_inputs(model.panel_network, panel_features.FEATURES_OF_FORMAT_1)
-        arrays["panel_reference"] = model.panel_reference[::2]  # one of each pair of equal strata
-    sketches = {number: network.sketch for number, network in enumerate(networks) if network.sketch}
-    for number, network in enumerate([*networks, *sketches.values()]):
-        for layer, (weight, bias) in enumerate(zip(network.weights, network.biases)):
-            arrays |= {f"weight_{number}_{layer}": weight, f"bias_{number}_{layer}": bias}
+
+def save(model: Model, file: IO[bytes]) -> None:
+    """A model of an older format stays in it."""
+    write((model.released or _members(model)) | {"archive.npy": array_bytes(model.archive)}, file)
+
+
+def _members(model: Model) -> dict[str, bytes]:
+    """The networks are numbered: the matrices', the group test's three, the cells', and the sketches."""
+    groups, shape = model.groups, (len(METHODS), len(model.classifier.sizes), -1)
+    assert isinstance(groups, GroupTest) and model.reference.sizes is not None and groups.reference.sizes is not None
+    shared = list({id(network): network for network in model.classifier.networks.values()}.values())
+    numbers = {id(network): number for number, network in enumerate(shared)}
+    networks = [*shared, *groups.networks, model.cell_marker]
+    sketches = {number: network.sketch for number, network in enumerate(shared) if network.sketch}
     manifest = {
-        "format": "pcaudit model",
-        "format_version": model.version,
-        "layers": [len(network.weights) for network in (*networks, *sketches.values())],
         "networks": [[*key, numbers[id(network)]] for key, network in model.classifier.networks.items()],
+        "sketches": [[number, own] for own, number in enumerate(sketches, len(networks))],
         "about": model.about,
     }
-    if sketches:
-        manifest["sketches"] = [[number, own] for own, number in enumerate(sketches, len(networks))]
-    with zipfile.ZipFile(file, "w") as archive:
-        archive.writestr(_member("manifest.json"), json.dumps(manifest, indent=1))
-        for name, array in arrays.items():
-            np.save(buffer := io.BytesIO(), array)
-            archive.writestr(_member(f"{name}.npy"), buffer.getvalue())
-
-
-def _member(name: str) -> zipfile.ZipInfo:
-    member = zipfile.ZipInfo(name)
-    member.create_system = _UNIX  # by default it names the system that wrote it, which would change the hash
-    return member
+    arrays = {
+        "reference": model.reference.thresholds.reshape(*shape, len(LEVELS)),
+        "reference_sizes": model.reference.sizes.reshape(shape).astype(np.float32),
+        "group_reference": groups.reference.thresholds,
+        "group_reference_sizes": groups.reference.sizes.astype(np.float32),
+    }
+    return members_of(manifest, arrays, [*networks, *sketches.values()])
 
 
 def load(path: str | Path | None = None) -> Model:
@@ -132,66 +110,46 @@ def _shipped() -> Model:
 
 
 def _parse(data: bytes) -> Model:
-    archive = open_zip(data)
-    manifest = json.loads(member_bytes(archive, "manifest.json"))
-    if (version := manifest["format_version"]) not in (1, FORMAT_VERSION):
-        raise InputError(
-            f"the model has format {version!r}, and this pcaudit reads up to {FORMAT_VERSION}; upgrade pcaudit"
-        )
-
-    def array(name: str, *shape: int) -> Array:
-        values = load_array(member_bytes(archive, f"{name}.npy"))
-        fits = values.ndim == len(shape) and all(want in (-1, have) for want, have in zip(shape, values.shape))
-        if not fits or values.dtype.kind != "f" or not np.isfinite(values).all():
-            raise ValueError(f"{name} has the wrong shape or values")
-        return values
-
-    def network(number: int, width: int, outputs: int) -> Network:
-        weights, biases, layers = [], [], manifest["layers"][number]
-        for layer in range(layers):
-            weights.append(array(f"weight_{number}_{layer}", outputs if layer == layers - 1 else -1, width))
-            biases.append(array(f"bias_{number}_{layer}", width := len(weights[-1])))
-        if not weights:
-            raise ValueError("a network has no layers")
-        return Network(tuple(weights), tuple(biases))
-
-    numbers = {number for _, _, number in manifest["networks"]}
-    shared = {number: network(number, features.FEATURES, len(KNOWN_ATTACKS)) for number in numbers}
-    for number, own in manifest.get("sketches", ()):
-        shared[number] = replace(shared[number], sketch=network(own, features.FEATURES, len(KNOWN_ATTACKS)))
-    classifier = Classifier({(family, size): shared[number] for family, size, number in manifest["networks"]})
-    if set(classifier.networks) != {(family, size) for family in FAMILIES for size in classifier.sizes}:
-        raise ValueError("a network is missing")
-    power = {str(size): [float(share) for share in manifest["about"]["power"][str(size)]] for size in classifier.sizes}
-    if version == 1:
-        # It knows neither the later features, which get no weight, nor the last stratum, which gets equal halves.
-        panel_network = _with_inputs(network(0, panel_features.FEATURES_OF_FORMAT_1, 1), panel_features.FEATURES)
-        panel_reference = array("panel_reference", prod(pooling.SHAPE[:-1]), len(LEVELS)).repeat(2, axis=0)
-        decisions = cell_network = None
-    else:
-        panel_network = network(0, panel_features.FEATURES, 1)
-        panel_reference = array("panel_reference", prod(pooling.SHAPE), len(LEVELS))
-        stages = enumerate(zip(decision.FEATURES, decision.OUTPUTS), len(numbers) + 1)
-        cell_network = network(len(numbers) + len(decision.FEATURES) + 1, cells.FEATURES, 1)
-        decisions = decision.DecisionModel(
-            classifier=classifier,
-            networks=tuple(network(number, width, outputs) for number, (width, outputs) in stages),
-            reference=array("decision_reference", prod(hypotheses.SHAPE), len(LEVELS)),
-        )
+    file = ModelFile(data)
+    classifier, about, is_current = _classifier(file), file.manifest["about"], file.version == FORMAT_VERSION
+    shape = (len(METHODS), len(classifier.sizes), prod(strata.SHAPE))
+    sizes = file.array("reference_sizes", *shape) if is_current else None
+    first = 1 + max(number for _, _, number in file.manifest["networks"])  # the group test's first network
+    last = first + len(Hypotheses.sizes)
     return Model(
         classifier=classifier,
-        reference=array("reference", len(METHODS), len(classifier.sizes), prod(strata.SHAPE), len(LEVELS)),
-        panel_network=panel_network,
-        panel_reference=panel_reference,
-        archive=np.sort(array("archive", -1)),
-        about=manifest["about"] | {"power": power},
-        cell_network=cell_network,
-        decisions=decisions,
+        reference=matrix_reference(classifier, file.array("reference", *shape, len(LEVELS)), sizes),
+        cell_marker=_shipped().cell_marker if file.version == 1 else file.network(last, cells.FEATURES, 1),
+        groups=(_group_test if is_current else _released_tests)(file, classifier, first),
+        about=about | {"power": {str(n): [float(share) for share in about["power"][str(n)]] for n in classifier.sizes}},
+        archive=np.sort(file.array("archive", -1)),
+        version=file.version,
         sha256=hashlib.sha256(data).hexdigest(),
+        released=None if is_current else file.members(),
     )
 
 
-def _with_inputs(network: Network, count: int) -> Network:
-    """The network with its last inputs cut off, or with further ones that have no effect."""
-    first = network.weights[0][:, :count]
-    return Network((np.pad(first, ((0, 0), (0, count - first.shape[1]))), *network.weights[1:]), network.biases)
+def _classifier(file: ModelFile) -> Classifier:
+    uses, shape = file.manifest["networks"], (features.FEATURES, len(KNOWN_ATTACKS))
+    shared = {number: file.network(number, *shape) for number in {number for _, _, number in uses}}
+    for number, own in file.manifest.get("sketches", ()):
+        shared[number] = replace(shared[number], sketch=file.network(own, *shape))
+    classifier = Classifier({(family, size): shared[number] for family, size, number in uses})
+    if set(classifier.networks) != {(family, size) for family in FAMILIES for size in classifier.sizes}:
+        raise ValueError("a network is missing")
+    return classifier
+
+
+def _group_test(file: ModelFile, classifier: Classifier, first: int) -> Examiner:
+    networks = tuple(file.network(first + at, *shape) for at, shape in enumerate(Hypotheses.shapes()))
+    count = prod(map(len, names := Hypotheses.strata()))
+    tables = file.array("group_reference", count, len(LEVELS)), file.array("group_reference_sizes", count)
+    return GroupTest(classifier, networks, Reference(*tables, names))
+
+
+def _released_tests(file: ModelFile, classifier: Classifier, first: int) -> Examiner:
+    """Format 1 has no test of decisions, and borrows the shipped model's."""
+    from pcaudit.detectors.released import formats
+
+    of_decisions = _shipped().groups if file.version == 1 else formats.decision_test(file, classifier, first)
+    return formats.ReleasedTests(formats.panel_test(file, classifier), of_decisions)

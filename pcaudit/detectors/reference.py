@@ -1,5 +1,9 @@
 """Scores to p-values, through the scores that honest experts of the same stratum reach."""
 
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from pcaudit.core.stacks import Array
@@ -11,6 +15,56 @@ _P_VALUES = np.r_[1.0, LEVELS]
 _TIE = 1e-3  # on a coarse scale many honest matrices share a score, up to single-precision noise
 _FEWEST = 8  # honest scores above a threshold, below which it is extrapolated
 _TAIL_SLOPE = 1.25  # a true likelihood ratio passes t with chance at most 1/t, which is slope 1
+_ON_THE_LINE = 1e-4  # single precision's error in a threshold
+Strata = tuple[tuple[str, ...], ...]  # for each axis, the name of each band
+
+
+class Stratum(NamedTuple):
+    """The honest cases that a score was compared with."""
+
+    name: str
+    size: int | None  # None if the model does not say
+    measured_to: float  # smaller p-values are extrapolated
+
+    def evidence(self, score: float | None, p_value: float) -> dict[str, Any]:
+        """As reports give it."""
+        return {
+            "score": score,
+            "stratum": self.name,
+            "reference_size": self.size,
+            "extrapolated": p_value < self.measured_to,
+            "measured_to": self.measured_to,
+        }
+
+
+@dataclass(frozen=True)
+class Reference:
+    thresholds: Array  # (strata, levels)
+    sizes: Array | None  # (strata,)
+    strata: Strata
+
+    def p_values(self, strata: Array, scores: Array) -> Array:
+        return p_values(self.thresholds, strata, scores)
+
+    def described(self, strata: Array) -> list[Stratum]:
+        own = {number: self._stratum(number) for number in set(strata.tolist())}
+        return list(map(own.__getitem__, strata.tolist()))
+
+    def _stratum(self, number: int) -> Stratum:
+        places = np.unravel_index(number, [len(axis) for axis in self.strata])
+        # The extrapolated thresholds are those that lie on the tail's straight line.
+        offsets = self.thresholds[number] + _TAIL_SLOPE * np.log(LEVELS)
+        measured = np.flatnonzero(np.abs(offsets - offsets[-1]) > _ON_THE_LINE)
+        return Stratum(
+            name=", ".join(axis[place] for axis, place in zip(self.strata, places)),
+            size=None if self.sizes is None else int(self.sizes[number]),
+            measured_to=float(LEVELS[measured[-1]]) if measured.size else 1.0,
+        )
+
+
+def bands(name: str, edges: tuple[float, ...]) -> tuple[str, ...]:
+    between = (f"{name} from {low:g} to under {high:g}" for low, high in pairwise(edges))
+    return (f"{name} under {edges[0]:g}", *between, f"{name} from {edges[-1]:g}")
 
 
 def thresholds(scores: Array, weights: Array, floor: float) -> Array:

@@ -82,7 +82,7 @@ class Outline:
 
     @cached_property
     def headlines(self) -> list[Remark]:
-        return list(filter(screening.is_headline, self.report.screening))
+        return sorted(filter(screening.is_headline, self.report.screening), key=lambda one: not one.flaw.rule.headline)
 
     @cached_property
     def notable(self) -> list[Remark]:

@@ -165,9 +165,7 @@ def _finding(place: int, result: Result, outline: Outline) -> Iterator[str]:
     finding, indent = Finding(result), " " * 4
     yield wrapped(title(result) + _p(result.p_value) + ", within chance" * outline.is_chance(result), f"{place:>2}. ")
     assert result.p_value
-    yield wrapped(
-        f"{finding.claim} Of honest experts, {basics.rarity(result.p_value)} shows signs this strong.", indent
-    )
+    yield wrapped(f"{finding.claim} Among honest experts, signs this strong are {basics.rarity(result)}.", indent)
     if rows := [row[:6] for row in finding.rows]:
         rows[0][1:] = short_names(rows[0][1:], 56 // (len(rows[0]) - 1) - 2)
         yield from columns(rows, "<" + ">" * (len(rows[0]) - 1), indent + "  ")

@@ -5,8 +5,6 @@ from numpy.random import Generator
 
 from pcaudit.attacks.search import Attacker, find_m
 from pcaudit.core.stacks import Array, slices
-from pcaudit.detectors.group import decision
-from pcaudit.detectors.group.hypotheses import Hypotheses
 from pcaudit.detectors.matrix.view import batch_size, measure
 from pcaudit.detectors.model import Model
 from pcaudit.simulation.attacked import Attacked
@@ -55,7 +53,5 @@ def quietest_decisions(
 
 def _scores(made: Bribed, model: Model) -> Array:
     """Lower is quieter: the p-value decides, and the score breaks its ties."""
-    test, committees = model.decision_test, made.committees
-    tested = committees.with_stacks(model.as_tested)
-    evidence = decision.examine(Hypotheses(tested, test.classifier, committees.weights), test)
+    evidence = model.groups.examine(made.committees.with_stacks(model.as_tested), made.committees.weights)
     return np.asarray(1e-9 * evidence.score - evidence.p_value)

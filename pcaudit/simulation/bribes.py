@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from pcaudit.attacks import group
+from pcaudit.attacks import by_hand, group
 from pcaudit.attacks.search import Attacker, alpha_grid
 from pcaudit.core.committees import Committees
 from pcaudit.core.stacks import Array
@@ -14,6 +14,7 @@ from pcaudit.simulation.committees import Honest
 from pcaudit.simulation.people import log_uniform
 
 _INFLATION = (1.5, 3)  # the range of `inflate`'s factor
+_HAND, _TRIES = (1, 3), 10  # the range of a hand's alphas, and how often it tries to stay consistent
 
 
 class Bribed(NamedTuple):
@@ -53,6 +54,8 @@ def bribe(
     grid = alpha_grid(count=alphas, shift=rng.random(count))
     if attacker.algorithm == "inflate":
         grid = log_uniform(rng, *_INFLATION, (count, 1))
+    elif attacker.algorithm in by_hand.PLANS:
+        grid = rng.uniform(*_HAND, (count, experts, _TRIES))
     nodes = nodes or [node for node in before.stacks if tree.compares_alternatives(node)] or list(before.stacks)
     after = group.push(before, promoted, over, attacker, grid, nodes=nodes, willing=willing, scales=honest.scales)
 

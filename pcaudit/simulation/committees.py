@@ -11,9 +11,11 @@ from pcaudit.core.scales import Scale
 from pcaudit.core.stacks import Array, from_upper
 from pcaudit.core.synthesis import Tree
 from pcaudit.simulation import forms
+from pcaudit.simulation.cultures import CULTURES, Members
 from pcaudit.simulation.honest import POPULATIONS
 
 _MOST_FAVOURITISM = 0.85  # the share of an expert's departure from the panel that is common to all criteria
+_HALO = 0.85  # the share of the first criterion in the later ones, for someone who ranks alike under all
 _HURRIED = 0.16  # of committees, where some repeat one question's answers for the next
 
 
@@ -34,15 +36,17 @@ def flat_tree(criteria: int, alternatives: int) -> Tree:
 
 def honest_committees(rng: Generator, population: str, tree: Tree, count: int, experts: int, method: str) -> Honest:
     one, surveyed = (count, 1, 1), population == "people"
-    opinions, answer = POPULATIONS[population]
-    group, common = forms.Respondents.draw(rng, count), rng.uniform(-0.25, 1, one).clip(0, _MOST_FAVOURITISM)
+    culture, (opinions, answer) = CULTURES.get(population), POPULATIONS.get(population, POPULATIONS["people"])
+    group = Members(rng, culture, count, experts) if culture else forms.Respondents.draw(rng, count)
+    common = rng.uniform(-0.25, 1, one).clip(0, _MOST_FAVOURITISM)
     favourites, quality = (
         _favourites(rng, count, experts, tree.alternatives),
         rng.normal(size=(count, 1, tree.alternatives)),
     )
     agreement = rng.uniform(-0.3, 0.8, one).clip(0)  # how far a good bid is good under every criterion
-    angle = rng.uniform(0.15, 1.45 if surveyed else 1.1, one)  # from one opinion for all, to everyone their own
-    stacks, scales = {}, {}
+    apart = culture.apart if culture else (0.15, 1.45 if surveyed else 1.1)
+    angle = rng.uniform(*apart, one)  # from one opinion for all, to everyone their own
+    stacks, scales, first = {}, {}, None
     for node, children in enumerate(tree.nodes):
         n = len(children)
         shared = opinions(rng, count, n)[:, None]
@@ -54,7 +58,10 @@ def honest_committees(rng: Generator, population: str, tree: Tree, count: int, e
             own = np.sqrt(1 - common) * own + np.sqrt(common) * favourites
         turned = (angle + rng.normal(0, 0.15, one)).clip(0.05, np.pi / 2)
         truth = np.cos(turned) * shared + np.sin(turned) * own * (0.35 + size / 2)
-        values, scales[node] = group.answer(rng, truth) if surveyed else answer(rng, truth.reshape(-1, n))
+        if isinstance(group, Members) and tree.compares_alternatives(node) and not tree.criteria_only:
+            first = truth if first is None else first
+            truth = np.where(group.halo, _HALO * first + (1 - _HALO) * truth, truth)
+        values, scales[node] = group.answer(rng, truth) if surveyed or culture else answer(rng, truth.reshape(-1, n))
         stacks[node] = from_upper(values, n).reshape(count, experts, n, n)
     if not tree.criteria_only:
         _hurry(rng, [node for node in stacks if tree.compares_alternatives(node)], stacks)

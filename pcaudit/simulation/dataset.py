@@ -16,8 +16,9 @@ from pcaudit.detectors.model import load
 from pcaudit.simulation import adaptive, committees
 from pcaudit.simulation.attacked import Habits, attacked
 from pcaudit.simulation.bribes import bribe
+from pcaudit.simulation.cultures import CULTURES
 from pcaudit.simulation.honest import POPULATIONS, honest, with_blanks
-from pcaudit.simulation.panels import as_committees, honest_panels
+from pcaudit.simulation.panels import honest_panels
 
 HONEST = "none"
 _MOST_CRITERIA = 100
@@ -46,7 +47,7 @@ class Design:
 
     def __post_init__(self) -> None:
         for population in self.populations:
-            require_choice("population", population, POPULATIONS)
+            require_choice("population", population, [*POPULATIONS, *(CULTURES if self.experts else ())])
         for attack in self.attacks:
             require_choice("attack", attack, (HONEST, *PLANS))
         self.attacker("row")
@@ -147,7 +148,7 @@ def _groups(rng: Generator, design: Design, count: int, n: int, population: str,
             drawn = committees.honest_committees(rng, population, tree, batch, design.experts, design.method)
         else:
             batch = count if attack == HONEST else max(count // 4, 4)
-            drawn = as_committees(*honest_panels(rng, population, batch, design.experts, n), design.method)
+            drawn = honest_panels(rng, population, batch, design.experts, n, design.method)
         drawn = drawn._replace(committees=drawn.committees.with_stacks(blanked))
         if attack == HONEST:
             stacks = drawn.committees.stacks.values()

@@ -3,13 +3,12 @@
 import numpy as np
 from numpy.random import Generator
 
-from pcaudit.attacks.plan import incidence
 from pcaudit.core.committees import Committees
 from pcaudit.core.scales import Scale
 from pcaudit.core.stacks import Array, from_upper
 from pcaudit.core.synthesis import lone_tree
-from pcaudit.simulation.committees import Honest
-from pcaudit.simulation.forms import Respondents
+from pcaudit.simulation.committees import Honest, honest_committees
+from pcaudit.simulation.cultures import CULTURES
 from pcaudit.simulation.honest import POPULATIONS
 from pcaudit.simulation.people import log_uniform
 
@@ -20,7 +19,13 @@ def as_committees(stack: Array, scale: Scale, method: str) -> Honest:
     return Honest(committees, {0: scale})
 
 
-def honest_panels(rng: Generator, population: str, count: int, experts: int, n: int) -> tuple[Array, Scale]:
+def honest_panels(rng: Generator, population: str, count: int, experts: int, n: int, method: str) -> Honest:
+    if population in CULTURES:
+        return honest_committees(rng, population, lone_tree(n), count, experts, method)
+    return as_committees(*_answers(rng, population, count, experts, n), method)
+
+
+def _answers(rng: Generator, population: str, count: int, experts: int, n: int) -> tuple[Array, Scale]:
     """The panels, and the scale of each of their count * experts matrices."""
     if population != "people":
         return _drawn(rng, population, count, experts, n)
@@ -31,17 +36,6 @@ def honest_panels(rng: Generator, population: str, count: int, experts: int, n: 
     places = rng.permuted(np.where(rng.random((count, 1)) < 0.6, order[:, :experts], order[:, experts:]), axis=1)
     chosen = (places + 2 * experts * np.arange(count)[:, None]).ravel()
     return pool.reshape(-1, n, n)[chosen].reshape(count, experts, n, n), scale[chosen]
-
-
-def surveyed_panels(rng: Generator, count: int, experts: int, n: int) -> tuple[Array, Scale]:
-    """Panels of people who fill in one form, and share the habits of real panels."""
-    truth = _opinions(rng, "people", count, experts, n)
-    values, scale = Respondents.draw(rng, count).answer(rng, truth)
-    # Where the scale stops at 4 or 5, its top is an ordinary answer, and many give it to their favourite throughout.
-    keen = (scale.top <= 5) & (rng.random(len(values)) < rng.uniform(0.05, 0.3, count).repeat(experts))
-    side = incidence(n, truth.argmax(axis=2).ravel())[:, 0] * keen[:, None]
-    values = np.where(side == 0, values, scale.top[:, None] ** side)
-    return from_upper(values, n).reshape(count, experts, n, n), scale
 
 
 def _opinions(rng: Generator, population: str, count: int, experts: int, n: int) -> Array:

@@ -1,4 +1,4 @@
-"""Build a whole model: the networks, their honest reference, and the tests of panels and decisions."""
+"""Build a whole model: the networks, their honest reference, and the group test."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -12,23 +12,33 @@ from pcaudit.core.priorities import METHODS
 from pcaudit.core.record import Record
 from pcaudit.core.stacks import Array
 from pcaudit.detectors.matrix.classifier import FAMILIES, SKETCHED, Classifier
-from pcaudit.detectors.model import Model
+from pcaudit.detectors.model import Model, matrix_reference
 from pcaudit.detectors.network import Network
 from pcaudit.detectors.reference import p_values
 from pcaudit.simulation.attacked import Habits, attacked
 from pcaudit.training.cells import fit_cells
-from pcaudit.training.decisions import fit_decisions
+from pcaudit.training.groups import fit_groups
 from pcaudit.training.networks import fit_labelled, fit_simulated
-from pcaudit.training.panels import fit_panels
 from pcaudit.training.recipe import Recipe
 from pcaudit.training.reference import fit_reference, scored
 from pcaudit.training.sketches import with_sketch
 
 
 @threadpool_limits.wrap(1)  # as in the workers: threads would change the order of sums, and so the model
-def build(recipe: Recipe, records: Sequence[Record] = (), jobs: int = 1, progress: Progress = no_progress) -> Model:
-    """The networks learn from `records` if there are any. The references are always simulated afresh."""
+def build(
+    recipe: Recipe,
+    records: Sequence[Record] = (),
+    jobs: int = 1,
+    progress: Progress = no_progress,
+    kept: Model | None = None,
+) -> Model:
+    """The networks for single matrices are those of `kept`, or learn from `records` if there are any.
+
+    The references and the group test are always simulated afresh.
+    """
     each = Workers(jobs, progress)
+    if kept:
+        return _calibrated(recipe, kept.classifier, kept.cell_marker, each)
     if records:
         network = fit_labelled(recipe, records)
         largest = max(len(record.alternatives) for record in records if record.label)
@@ -37,7 +47,7 @@ def build(recipe: Recipe, records: Sequence[Record] = (), jobs: int = 1, progres
         tasks = [(recipe, family, g["sizes"], g["attacks"]) for g in recipe.groups[::-1] for family in FAMILIES]
         fitted = each(_fit, tasks, "Fitting networks")
         networks = {(task[1], size): network for task, network in zip(tasks, fitted) for size in task[2]}
-    return calibrated(recipe, Classifier(networks), each)
+    return _calibrated(recipe, Classifier(networks), fit_cells(recipe, each), each)
 
 
 def _fit(recipe: Recipe, family: str, sizes: list[int], attacks: int) -> Network:
@@ -46,21 +56,17 @@ def _fit(recipe: Recipe, family: str, sizes: list[int], attacks: int) -> Network
     return with_sketch(recipe, network, family, sketched) if sketched else network
 
 
-def calibrated(recipe: Recipe, classifier: Classifier, each: Workers) -> Model:
+def _calibrated(recipe: Recipe, classifier: Classifier, cell_marker: Network, each: Workers) -> Model:
     tasks = [(recipe, classifier, method, n) for method in METHODS for n in classifier.sizes]
-    tables = each(fit_reference, tasks, "Honest reference")
-    reference = np.reshape(tables, (len(METHODS), len(classifier.sizes), *tables[0].shape))
-    power = {str(n): _power(recipe, classifier, table, n) for n, table in zip(classifier.sizes, reference[0])}
-    panel_network, panel_reference = fit_panels(recipe, classifier, each)
+    tables, sizes = map(np.array, zip(*each(fit_reference, tasks, "Honest reference")))
+    power = {str(n): _power(recipe, classifier, table, n) for n, table in zip(classifier.sizes, tables)}
     return Model(
         classifier=classifier,
-        reference=reference,
-        panel_network=panel_network,
-        panel_reference=panel_reference,
-        archive=np.empty(0),
+        reference=matrix_reference(classifier, tables, sizes),
+        cell_marker=cell_marker,
+        groups=fit_groups(recipe, classifier, each),
         about={"recipe": asdict(recipe), "power": power},
-        cell_network=fit_cells(recipe, each),
-        decisions=fit_decisions(recipe, classifier, each),
+        archive=np.empty(0),
     )
 
 

@@ -32,6 +32,6 @@ def _rows(seed: int, number: int) -> Rows:
 
 
 def fit_cells(recipe: Recipe, each: Workers) -> Network:
-    lots = [(recipe.seed, number) for number in range(recipe.panels // _LOT)]
+    lots = [(recipe.seed, number) for number in range(recipe.edited_matrices // _LOT)]
     rows = concatenated(each(_rows, lots, "Simulating edits"))
     return averaged(each(fitted, [(rows, (48, 24), recipe.seed + at, 1, _STAGES) for at in range(2)], "Fitting edits"))

@@ -1,7 +1,5 @@
 """Score fresh honest matrices, and keep the thresholds of each stratum."""
 
-from math import prod
-
 import numpy as np
 
 from pcaudit.core.parallel import stream
@@ -10,7 +8,7 @@ from pcaudit.detectors.matrix import strata
 from pcaudit.detectors.matrix.classifier import Classifier
 from pcaudit.detectors.matrix.row_ratio import row_ratio
 from pcaudit.detectors.matrix.view import View, batch_size, measure
-from pcaudit.detectors.reference import thresholds
+from pcaudit.detectors.reference import LEVELS, thresholds
 from pcaudit.simulation.honest import honest
 from pcaudit.training.networks import some_blanks
 from pcaudit.training.recipe import Recipe
@@ -27,18 +25,24 @@ def by_stratum(
     *,
     enough: int = 300,
     floor: float = FLOOR,
-) -> Array:
-    """(strata, levels). A sparse stratum is widened along the axes in `merge`, in turn, until it has enough."""
-    places, table = np.unravel_index(flat, shape), []
+) -> tuple[Array, Array]:
+    """Thresholds, (strata, levels), and the scores behind each stratum's.
+
+    A sparse stratum is widened along the axes in `merge`, in turn, until it has enough.
+    """
+    places, table, counts = np.unravel_index(flat, shape), [], []
     for own in np.ndindex(shape):
         for merged in range(len(merge) + 1):
             members = np.ones(len(flat), bool)
-            for axis in merge[merged:]:
+            for axis in set(range(len(shape))) - set(merge[:merged]):
                 members &= places[axis] == own[axis]
             if members.sum() >= enough:
                 break
-        table.append(thresholds(scores[members], weights[members], floor))
-    return np.array(table).reshape(prod(shape), -1)
+        counts.append(members.sum())
+        table.append(
+            thresholds(scores[members], weights[members], floor) if members.any() else np.zeros(len(LEVELS), np.float32)
+        )
+    return np.array(table), np.array(counts)
 
 
 def scored(classifier: Classifier, stack: Array, method: str) -> tuple[Array, Array]:
@@ -52,7 +56,7 @@ def scored(classifier: Classifier, stack: Array, method: str) -> tuple[Array, Ar
     return scores, flat
 
 
-def fit_reference(recipe: Recipe, classifier: Classifier, method: str, n: int) -> Array:
+def fit_reference(recipe: Recipe, classifier: Classifier, method: str, n: int) -> tuple[Array, Array]:
     rng, parts = stream(recipe.seed, "reference", method, n), []
     for population, share in recipe.reference.items():
         # Small matrices are the cheapest and the commonest. Rare populations are oversampled, then weighted down.

@@ -47,7 +47,7 @@ def npy(array):
 @pytest.mark.parametrize(
     ("member", "change", "message"),
     [
-        ("manifest.json", lambda old: old.replace(b'"format_version": 1', b'"format_version": 3'), "upgrade pcaudit"),
+        ("manifest.json", lambda old: old.replace(b'"format_version": 1', b'"format_version": 4'), "upgrade pcaudit"),
         ("manifest.json", lambda old: b"[]", "damaged"),
         ("reference.npy", npy(np.zeros(3)), "damaged"),
         ("archive.npy", npy(np.array([np.nan])), "damaged"),

@@ -18,9 +18,10 @@ from pcaudit.detectors.matrix.classifier import KNOWN_ATTACKS, MIN_SIZE
 from pcaudit.detectors.matrix.evidence import MatrixEvidence
 from pcaudit.detectors.matrix.strata import most_blanks
 from pcaudit.detectors.matrix.view import batch_size, measure
+from pcaudit.detectors.reference import Stratum
 
 NO_VOTE = "with a vote of 0, these answers count for nothing"
-_EVIDENCE = ("verdict", "reason", "p_value", "suspect", "row_ratio", "classifier")
+_EVIDENCE = ("verdict", "reason", "p_value", "suspect", "row_ratio", "classifier", "stratum")
 
 
 class Suspect(NamedTuple):
@@ -65,6 +66,13 @@ class Result(NamedTuple):
     koczkodaj: float | None = None
     row_ratio: RatioFinding | None = None
     classifier: ClassifierFinding | None = None
+    stratum: Stratum | None = None
+
+    @property
+    def evidence(self) -> dict[str, Any] | None:
+        if self.p_value is None or self.stratum is None:
+            return None
+        return self.stratum.evidence(self.classifier.score if self.classifier else None, self.p_value)
 
     def to_dict(self) -> dict[str, Any]:
         record, names = self.record, (*self.record.alternatives, None)  # so that -1 names nothing
@@ -94,6 +102,7 @@ class Result(NamedTuple):
             "detectors": detectors,
             "notes": [*record.notes, self.reason] if self.reason else list(record.notes),
             "vote": record.weight,
+            "evidence": self.evidence,
         }
 
 
@@ -185,6 +194,7 @@ def _results(records: list[Record], numbers: _Numbers, found: MatrixEvidence, se
         "koczkodaj": numbers.koczkodaj.tolist(),
         "row_ratio": row_ratio,
         "classifier": classifier,
+        "stratum": settings.model.compared_with(found),
     }
     return from_columns(Result, columns)
 

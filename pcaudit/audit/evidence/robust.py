@@ -1,4 +1,4 @@
-"""`--aggregate robust` on a decision: take back the likely push, as far as the evidence bears it out.
+"""`--aggregate robust`: take back the likely push, as far as the evidence bears it out.
 
 Leaving a suspect out is not enough: whoever had to edit their answers had honestly put the rival ahead, and that
 vote would be lost too.
@@ -8,23 +8,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from pcaudit.audit.evidence.decision_test import EDITS, Tested
+from pcaudit.audit.evidence.groups import Tested
 from pcaudit.core.committees import Committees
 from pcaudit.core.stacks import Array
 from pcaudit.detectors.group.hypotheses import posterior
+from pcaudit.detectors.group.test import EDITS
 
 _UNEASY = 0.125  # the p-value below which answers are adjusted
 _LEAST_CHANCE = 0.1  # of having been attacked, below which a matrix stays as it is
 _BELOW_PANEL = 0.6  # in the panel's spreads: where an edited margin is taken to have been
 
 
-def robust(committees: Committees, tested: Tested) -> Committees:
-    evidence, stacks = tested.evidence, dict(committees.stacks)
+def as_counted(committees: Committees, tested: Tested | None) -> Committees:
+    if not tested or committees.aggregate != "robust":
+        return committees
+    evidence, stacks = tested.findings, dict(committees.stacks)
     attacks = evidence.experts / (evidence.experts.sum(axis=2, keepdims=True) + 1e-30)
     edited = attacks[..., EDITS].sum(axis=2)
     of_matrices = posterior(np.einsum("deqa,dea->deq", evidence.matrices, attacks), share=0.5)
     chance = tested.chance[..., None] * of_matrices * (evidence.p_value <= _UNEASY)[:, None, None]
-    for column, node in enumerate(tested.hypotheses.nodes):
+    for column, node in enumerate(tested.committees.stacks):
         items = np.arange(stacks[node].shape[-1])
         is_p, is_q = (
             (items == own[:, column, None])[:, None] for own in (evidence.promoted_items, evidence.over_items)

@@ -20,7 +20,7 @@ def _is_overturned(weights: Array, winner: Array) -> Array:
     return np.asarray(~is_alone_ahead(weights, winner) & (winner != NOBODY)[:, None])
 
 
-def _without(committees: Committees, summed: Callable[[Array], Array]) -> Array:
+def without_some(committees: Committees, summed: Callable[[Array], Array]) -> Array:
     """(decisions, trials, alternatives). `summed` adds up, for each trial, the values of those who are left out."""
     changes = {node: -summed(terms) for node, terms in committees.terms.items()}
     lost = {node: summed(votes) for node, votes in committees.votes.items()}
@@ -29,7 +29,7 @@ def _without(committees: Committees, summed: Callable[[Array], Array]) -> Array:
 
 def without_each(committees: Committees) -> Array:
     """(decisions, experts, alternatives)."""
-    return _without(committees, lambda values: values)
+    return without_some(committees, lambda values: values)
 
 
 def decisive(committees: Committees) -> Array:
@@ -44,7 +44,7 @@ def smallest_decisive(committees: Committees) -> Array:
     sizes, found = np.full(committees.count, experts), np.zeros((committees.count, experts), bool)
     for rival in order[:, 1 : 1 + _RIVALS].T:  # leave out the winner's strongest supporters against it, one by one
         turn = np.argsort(singly[each, :, winner] - singly[each, :, rival], axis=1, kind="stable")
-        beaten = _is_overturned(_without(committees, partial(in_turn, turn=turn)), winner)
+        beaten = _is_overturned(without_some(committees, partial(in_turn, turn=turn)), winner)
         size = np.where(np.any(beaten, axis=1), beaten.argmax(axis=1) + 1, experts)
         found[size < sizes] = (turn.argsort(axis=1) < size[:, None])[size < sizes]
         sizes = np.minimum(size, sizes)
@@ -59,7 +59,7 @@ def _smallest_of_all_sets(committees: Committees, winner: Array) -> Array:
     open_, cells = np.arange(committees.count), sum(terms[:, 0].size for terms in committees.terms.values())
     for part in slices(len(every), _MOST_CELLS // max(cells, 1)):
         sets = every[part]
-        beaten = _is_overturned(_without(committees, partial(_sums_over, sets)), winner[open_])
+        beaten = _is_overturned(without_some(committees, partial(_sums_over, sets)), winner[open_])
         settled = np.any(beaten, axis=1)
         found[open_[settled]] = sets[beaten[settled].argmax(axis=1)] > 0
         if settled.all():

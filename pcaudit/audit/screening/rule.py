@@ -8,6 +8,7 @@ from typing import NamedTuple
 from pcaudit.audit.evidence.matrices import Result
 from pcaudit.audit.fragility.what_if import Change
 from pcaudit.audit.results.cases import Case
+from pcaudit.audit.settings import Settings
 from pcaudit.audit.structure.grouping import Group
 from pcaudit.core.record import Record
 from pcaudit.core.stacks import Array, by_size, pairs
@@ -21,6 +22,7 @@ class Run:
     groups: Sequence[Group] = ()
     cases: Sequence[Case] = ()  # the decisions that have a result, and the panels outside those
     tested: Mapping[int, bool] = field(default_factory=dict)  # by the id of a group: whether its decision was
+    settings: Settings | None = None  # given wherever there are cases
 
     @cached_property
     def records(self) -> list[Record]:
@@ -43,6 +45,8 @@ class Rule(NamedTuple):
     of_one_matrix: bool = False  # it needs no group, so a matrix's own entry and the streamed formats have it too
     is_slip: bool = False  # its correction is always shown, and the page offers it
     is_common: bool = False  # in a close result many of them decide, so they make no headline
+    headline: str = ""  # its own words for when it decides; such a headline comes first
+    advice: str = ""  # ends its sentence
 
 
 class Flaw(NamedTuple):

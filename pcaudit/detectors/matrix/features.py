@@ -18,8 +18,8 @@ from pcaudit.detectors.matrix.view import EXACT, View, measure
 Named = Iterator[tuple[str, Array]]
 FEATURES = 94
 LOG_FLOOR = 0.02  # added before a logarithm, so that a perfect fit is no outlier
-_CI_LIMIT = 0.1  # that attackers stay under
-_LARGEST_LOG_ALPHA = 1.11  # FindM tries factors of up to 3
+CI_LIMIT = 0.1  # that attackers stay under
+LARGEST_LOG_ALPHA = 1.11  # FindM tries factors of up to 3
 GROUPS = ("scale", "index", "hadamard", "rank", "ratio")
 
 
@@ -71,8 +71,8 @@ def _index(view: View, size: Array) -> Named:
     ci = view.measured.ci
     yield "log_ci", np.log(ci + 0.001)
     yield "ci", np.minimum(ci, 0.2)
-    yield "ci_passes", ci < _CI_LIMIT
-    yield "ci_just_passes", np.where(ci < _CI_LIMIT, np.exp(np.minimum(ci - _CI_LIMIT, 0) * 60), 0)
+    yield "ci_passes", ci < CI_LIMIT
+    yield "ci_just_passes", np.where(ci < CI_LIMIT, np.exp(np.minimum(ci - CI_LIMIT, 0) * 60), 0)
     yield "log_gci", np.log(view.measured.gci + 0.003)
     yield "log_isld", np.log(view.measured.isld + 1e-6)
     mean = size.mean(axis=(0, 1)) + 1e-3
@@ -166,7 +166,7 @@ def _ratio(view: View, test: RowRatio, size: Array, noise: Array) -> Named:
     count = matches.sum(axis=0, dtype=np.int16).astype(np.float32)
     yield "direct", _squash(2 * direct)
     yield "direct_is_tie", np.abs(direct) < EXACT
-    yield "direct_is_alpha", (direct > EXACT) & (direct < _LARGEST_LOG_ALPHA)
+    yield "direct_is_alpha", (direct > EXACT) & (direct < LARGEST_LOG_ALPHA)
     yield "evidence", np.log1p(-np.log(test.p_value))
     yield "matches", np.minimum(count, 3)
     yield "match_share", count / (n - 2)

@@ -7,6 +7,7 @@ import numpy as np
 
 from pcaudit.core.scales import Scale
 from pcaudit.core.stacks import Array, upper
+from pcaudit.detectors.reference import bands
 
 
 class ScaleKind(IntEnum):
@@ -22,7 +23,12 @@ CI_EDGES = np.array([0.1, 0.2, 0.4])  # attacked matrices are consistent, so con
 HALF_A_DIGIT = 0.51  # the most that rounding moves a value, with room for floating point
 _REPEATED = 0.15  # of answers: free values never repeat this often
 _GROUP_SIZES = range(2, 8)  # whose geometric means are recognised; larger groups can give any value
-SHAPE = (2, len(ScaleKind), len(CI_EDGES) + 1)
+STRATA = (
+    ("no blanks", "blanks"),
+    tuple(f"{kind.name.lower()} scale" for kind in ScaleKind),
+    bands("CI", tuple(CI_EDGES)),
+)
+SHAPE = tuple(map(len, STRATA))
 
 
 def scale_kind(stack: Array, scale: Scale) -> Array:

@@ -25,9 +25,23 @@ def p_text(p_value: float | None) -> str:
     return number(p_value, ".3g")
 
 
-def rarity(p_value: float) -> str:
-    """A p-value for those who have never met one."""
-    return "fewer than 1 in 10,000" if p_value < 1e-4 else f"about 1 in {float(f'{1 / p_value:.2g}'):,.0f}"
+def rarity(subject: Decision | Panel | Result) -> str:
+    """A p-value for those who have never met one. Where it is extrapolated, only what was measured is said."""
+    assert subject.p_value and subject.evidence
+    if subject.evidence["extrapolated"]:
+        return f"rarer than 1 in {_rounded_down(1 / subject.evidence['measured_to']):,}"
+    return f"about 1 in {float(f'{1 / subject.p_value:.2g}'):,.0f}"
+
+
+def _rounded_down(count: float) -> int:
+    """To two figures."""
+    unit = int(10 ** max(len(str(int(count))) - 2, 0))
+    return int(count + TIE) // unit * unit
+
+
+def pushers(experts: list[str], most: int = 6) -> str:
+    """Ends a sentence on a push."""
+    return f", most likely by {listed(experts, most)}" if experts else ", though nobody's own answers single them out"
 
 
 def answer(first: str, second: str, value: float) -> str:

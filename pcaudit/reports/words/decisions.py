@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pcaudit.audit.decisions import Decision, Sensitivity
 from pcaudit.core.record import counted, listed, name_key
-from pcaudit.reports.words.basics import answer, outcome, p_text, points, rarity, shortened
+from pcaudit.reports.words.basics import answer, outcome, p_text, points, pushers, rarity, shortened
 from pcaudit.reports.words.panels import INNOCENT, any_one_of, exposure
 
 NOTABLE_LEANING = 2.0  # z
@@ -43,8 +43,8 @@ def evidence(decision: Decision) -> str:
     if not (suspect := decision.suspect):
         return "There is no evidence that experts pushed this result. That does not show that everyone was honest."
     return (
-        f"There is evidence, not proof, that {suspect.promoted} was pushed over {suspect.over}, most likely by "
-        f"{listed(suspect.experts, 6)}. Of honest decisions, {rarity(decision.p_value)} shows signs this strong."
+        f"There is evidence, not proof, that {suspect.promoted} was pushed over {suspect.over}"
+        f"{pushers(suspect.experts)}. Among honest committees, signs this strong are {rarity(decision)}."
     )
 
 
@@ -57,7 +57,11 @@ def basis(decision: Decision) -> str | None:
 
 def dependence(decision: Decision) -> str | None:
     if not (rest := decision.without_suspects):
-        return "Every expert is a suspect, so no result remains without them." if decision.suspect else None
+        return (
+            "Every expert is a suspect, so no result remains without them."
+            if decision.suspect and decision.suspect.experts
+            else None
+        )
     if rest.changed:
         return f"The winner depends on it: without {listed(rest.experts, 6)}, {outcome(rest.winner)}."
     same = f"{rest.winner} still wins" if rest.winner else "It is still a tie"
@@ -100,7 +104,7 @@ def opening(decision: Decision) -> list[str]:
 
 def asks(decision: Decision, most: int = 8) -> Iterator[str]:
     """Whom to ask and about what, then what else would explain it."""
-    if not (suspect := decision.suspect):
+    if not (suspect := decision.suspect) or not suspect.experts:
         return
     if suspect.basis != "edits":
         who = listed(suspect.experts, 6)

@@ -6,7 +6,7 @@ from pcaudit.audit.evidence.duplicates import Copies
 from pcaudit.audit.fragility.exposure import Exposure
 from pcaudit.audit.panels import Panel
 from pcaudit.core.record import counted, listed
-from pcaudit.reports.words.basics import outcome, shortened
+from pcaudit.reports.words.basics import outcome, pushers, shortened
 from pcaudit.reports.words.went_in import votes
 
 INNOCENT = (
@@ -28,12 +28,16 @@ def standing(panel: Panel) -> str:
 def push(panel: Panel) -> str:
     if not (suspect := panel.suspect):
         return f"Not assessed: {panel.reason}." if panel.reason else "No evidence that experts pushed one alternative."
-    return f"{suspect.promoted} may have been pushed over {suspect.over}, most likely by {listed(suspect.experts)}."
+    return f"{suspect.promoted} may have been pushed over {suspect.over}{pushers(suspect.experts, 12)}."
 
 
 def dependence(panel: Panel) -> str | None:
     if not (rest := panel.without_suspects):
-        return "Every expert is a suspect, so no ranking remains without them." if panel.suspect else None
+        return (
+            "Every expert is a suspect, so no ranking remains without them."
+            if panel.suspect and panel.suspect.experts
+            else None
+        )
     instead = f" instead of {panel.winner}" if rest.changed and rest.winner and panel.winner else ""
     still = f"{rest.winner} still wins" if rest.winner and not rest.changed else outcome(rest.winner)
     text = f"Without {listed(rest.experts, 6)}, {still}{instead}."
@@ -71,7 +75,7 @@ def circumstances(panel: Panel) -> Iterator[str]:
     if rest := evidence[5:]:
         unexplained = sum(not found.chance_explains for found in rest)
         yield f"{counted(len(rest), 'more set')} of experts gave identical answers, {unexplained} beyond chance."
-    yield from (f"Note: {note}." for note in panel.group.notes)
+    yield from (f"Note: {note}." for note in filter(None, [*panel.group.notes, panel.caution]))
 
 
 def exposure(found: Exposure, runner_up: str | None) -> str:

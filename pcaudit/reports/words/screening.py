@@ -26,7 +26,7 @@ def is_headline(remark: Remark) -> bool:
 
 def headline(remark: Remark) -> str:
     what = "A possible slip" if remark.flaw.rule.is_slip else f"Screening found something ({remark.kind}) that"
-    return f"{what} decides the winner. {sentence(remark)}"
+    return f"{remark.flaw.rule.headline or what + ' decides the winner.'} {sentence(remark)}"
 
 
 def sentence(remark: Remark) -> str:
@@ -38,7 +38,7 @@ def sentence(remark: Remark) -> str:
         return f"{text} {remedy}, it is {'a tie' if after.changed else 'still a tie'}."
     share = f"{after.weights[after.winner]:.1%}"
     result = f"wins with {share} instead of {after.before or 'a tie'}" if after.changed else f"still wins, with {share}"
-    return f"{text} {remedy}, {after.winner} {result}."
+    return f"{text} {remedy}, {after.winner} {result}. {remark.flaw.rule.advice}".rstrip()
 
 
 def inconsistency(result: Result, worst: WorstAnswer) -> str:

@@ -1,30 +1,58 @@
-"""The panel test: pool the experts' evidence for each hypothesis "several experts pushed p over q".
+"""The panel test of model formats 1 and 2: pool the experts' evidence for each "several experts pushed p over q".
 
 The core is the sum over experts of log(1 - f + f L), for a share f bribed and an expert's likelihood ratio L.
 Honest experts who agree also err together, so a network weighs those sums against the panel's circumstances.
-Each feature broadcasts to (panels, p, q). A model file's format version fixes them and their order.
+Each feature broadcasts to (panels, p, q). They are frozen, with their order and their bare numbers.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-from pcaudit.core.groups import MIN_EXPERTS
-from pcaudit.core.priorities import TIE
+from pcaudit.core.committees import Committees
+from pcaudit.core.groups import MIN_EXPERTS, copy_of
+from pcaudit.core.priorities import TIE, priorities
 from pcaudit.core.stacks import Array, log_sum_exp
-from pcaudit.detectors import reference
 from pcaudit.detectors.group.pooling import Panels
-from pcaudit.detectors.matrix.classifier import NO_ODDS
+from pcaudit.detectors.group.test import Findings
+from pcaudit.detectors.matrix.classifier import NO_ODDS, Classifier
 from pcaudit.detectors.matrix.features import Named
 from pcaudit.detectors.network import Network
+from pcaudit.detectors.reference import Reference, bands
 
 FEATURES = 65
 FEATURES_OF_FORMAT_1 = 59  # all but the shared habits
-POOLED = slice(0, 6)  # the sums of log(1 - f + f L)
+_EXPERT_EDGES = (6, 18, 50)
+STRATA = (
+    bands("experts", _EXPERT_EDGES),
+    bands("size", (6,)),
+    ("not mostly consistent", "mostly consistent"),
+    ("a clear result", "a close result"),
+    ("a long scale", "a short scale"),
+)
+SHAPE = tuple(map(len, STRATA))
+
+
+class _Panels(Panels):
+    def __init__(self, stack: Array, method: str, classifier: Classifier) -> None:
+        super().__init__(stack, method, classifier)
+        self.group = priorities(np.exp(self.logs.mean(axis=1)), method)
+        self.counted = self.assessed & (copy_of(stack) == np.arange(self.experts))
+        self.top = np.maximum(self.logs.max(axis=(1, 2, 3), keepdims=True).clip(max=np.log(9)), np.log(4)) - 1e-6
+
+    @property
+    def strata(self) -> Array:
+        best = np.log(np.sort(self.group, axis=1)[:, -2:])
+        close = (best[:, 1] - best[:, 0]) * self.experts < 1.5
+        tidy = (self.measured.ci.reshape(self.count, -1) < 0.1).mean(axis=1) > 0.8
+        band = np.searchsorted(_EXPERT_EDGES, self.counted.sum(axis=1), "right")
+        short = self.top.ravel() < np.log(5)
+        places = (band, int(self.n > 5), tidy.astype(int), close.astype(int), short.astype(int))
+        return np.asarray(np.ravel_multi_index(places, SHAPE))
 
 
 class _Pool:
-    def __init__(self, panels: Panels) -> None:
+    def __init__(self, panels: _Panels) -> None:
         self.panels, self.counted = panels, panels.counted[:, :, None, None]
         self.size = np.maximum(self.counted.sum(axis=1), 1).astype(np.float32)
         self.row, self.matrix, self.extreme = panels.ratios
@@ -126,7 +154,7 @@ class _Pool:
         yield "q_at_bottom", self.mean(self.at_top.mean(axis=2, keepdims=True) * ~self.all_top)
 
 
-def features(panels: Panels) -> Array:
+def features(panels: _Panels) -> Array:
     """(FEATURES, panels, n, n)."""
     pool = _Pool(panels)
     evidence = [values for _, values in pool.evidence()]
@@ -138,33 +166,38 @@ def features(panels: Panels) -> Array:
     return table
 
 
-def log_odds(panels: Panels, network: Network) -> Array:
-    """(panels, n, n). The log-sum-exp over both axes is the panel's score."""
-    odds = network.log_odds(features(panels))[0].clip(NO_ODDS, -NO_ODDS)
-    return np.where(np.eye(panels.n, dtype=bool), np.float32(NO_ODDS), odds)
+@dataclass(frozen=True)
+class PanelTest:
+    classifier: Classifier
+    network: Network
+    reference: Reference
 
+    def why_not(self, committees: Committees) -> str | None:
+        sizes = self.classifier.sizes
+        return (
+            None
+            if committees.tree.alternatives in sizes
+            else f"the panel test needs {sizes[0]} to {sizes[-1]} alternatives"
+        )
 
-class PanelEvidence(NamedTuple):
-    """One value for each panel."""
-
-    p_value: Array  # NaN if the panel cannot be assessed
-    promoted: Array
-    over: Array
-    attack: Array
-    experts: Array  # (panels, experts): who likelier than not took part
-
-
-def examine_panels(panels: Panels, network: Network, thresholds: Array) -> PanelEvidence:
-    count, n = panels.count, panels.n
-    if n not in panels.classifier.sizes:
-        none = np.full(count, -1)
-        return PanelEvidence(np.full(count, np.nan), none, none, none, np.zeros((count, panels.experts), bool))
-    odds = log_odds(panels, network).reshape(count, -1)
-    promoted, over = np.divmod(odds.argmax(axis=1), n)
-    p_value = reference.p_values(thresholds, panels.strata, log_sum_exp(odds, 1))
-    chance = panels.chance_bribed(promoted, over, 0.25)
-    experts = chance >= np.minimum(chance.max(axis=1, keepdims=True), 0.5)
-    ratios = panels.ratios[:, np.arange(count), :, promoted, over]
-    attack = (ratios / ratios.sum(axis=1, keepdims=True) * experts[:, None]).sum(axis=2).argmax(axis=1)
-    enough = panels.counted.sum(axis=1) >= MIN_EXPERTS
-    return PanelEvidence(np.where(enough, p_value, np.nan), promoted, over, attack, experts)
+    def examine(self, committees: Committees, weights: Array) -> Findings:
+        panels = _Panels(committees.stacks[0], committees.method, self.classifier)
+        odds = self.network.log_odds(features(panels))[0].clip(NO_ODDS, -NO_ODDS)
+        odds = np.where(np.eye(panels.n, dtype=bool), np.float32(NO_ODDS), odds).reshape(panels.count, -1)
+        (promoted, over), score = np.divmod(odds.argmax(axis=1), panels.n), log_sum_exp(odds, 1)
+        ratios = (
+            panels.ratios[:, np.arange(panels.count), :, promoted, over].swapaxes(1, 2) * panels.assessed[..., None]
+        )
+        own, enough = ratios.sum(axis=2) / 2, panels.counted.sum(axis=1) >= MIN_EXPERTS
+        return Findings(
+            p_value=np.where(enough, self.reference.p_values(panels.strata, score), np.nan),
+            score=score,
+            strata=self.reference.described(panels.strata),
+            promoted=promoted,
+            over=over,
+            named=own >= np.minimum(own.max(axis=1, keepdims=True), 3),
+            experts=ratios,
+            matrices=ratios[:, :, None],
+            promoted_items=promoted[:, None],
+            over_items=over[:, None],
+        )
