@@ -52,11 +52,12 @@ def read(source: Any, **reading: Any) -> list[Record]:
         source: A path, a folder, an open file, or several; a matrix or a stack of them; a DataFrame; a
             {(a, b): value} dict; a dict of arrays by expert; or records.
         **reading: What some files need: negative ("first" or "second"), layout (a path), sheets and titles
-            ("experts" or "questions"), encoding, and ratios (True if answers that look like box numbers are not).
+            ("experts" or "questions"), encoding, ratios (True if answers that look like box numbers are not), and
+            marks (True if tables of criteria by alternatives hold marks).
 
     Returns:
         A record for each matrix, with id, expert, question, alternatives, matrix and notes. An unusable one has
-        `matrix` None and says why in `error`.
+        `matrix` None and says why in `error`. A sheet of marks has `marks` in place of `matrix`.
 
     Example:
         >>> pcaudit.read({("cost", "noise"): 3})[0].alternatives
@@ -254,7 +255,7 @@ def _for_each(source: Any, reading: dict[str, Any], method: str, function: Calla
     values: dict[int, Any] = {}
     for record in records:
         if record.ranked is None:
-            raise InputError(record.error or f"matrix {record.id}: {record.unranked}; add the missing judgments")
+            raise InputError(record.why_no_matrix)
     for places, stack in by_size(record.matrix for record in records):
         values.update(zip(places, function(complete(stack, method))))
     ordered = [values[place] for place in range(len(records))]

@@ -31,7 +31,7 @@ def attack_record(
     where = record.source or f"matrix {record.id}"
     check_aim(attacker, alpha)
     if record.ranked is None:
-        raise InputError(record.error or f"{where}: {record.unranked}; add the missing judgments")
+        raise InputError(record.why_no_matrix)
     stack, names = record.ranked[None], record.alternatives
     weights, inconsistency = attacker.measure(stack)
     p, q = pair_to_swap(weights[0], names, promote, over, where)

@@ -110,7 +110,7 @@ class Codes:
 
 
 def _mark(record: Record) -> bytes:
-    return hashlib.sha256(b"" if record.matrix is None else record.matrix.tobytes()).digest()
+    return hashlib.sha256(b"" if record.sheet is None else record.sheet.tobytes()).digest()
 
 
 def hidden_input(source: Input, name: str) -> Input:

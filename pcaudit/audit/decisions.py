@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pcaudit.audit.evidence.groups import GroupSuspect, examine, model_note
+from pcaudit.audit.evidence.matrices import NO_TRACES
 from pcaudit.audit.evidence.robust import as_counted
 from pcaudit.audit.fragility import influence
 from pcaudit.audit.fragility.sensitivity import Flips, flips, stability
@@ -17,12 +18,14 @@ from pcaudit.audit.settings import Settings
 from pcaudit.audit.standing import Standing, Weights, standings, without
 from pcaudit.audit.structure.given import Given, measure_misgivings, weight_misgivings
 from pcaudit.audit.structure.people import Doubt
+from pcaudit.audit.structure.tender import high_grades
 from pcaudit.audit.structure.tree import Hierarchy
 from pcaudit.core.committees import Committees
 from pcaudit.core.groups import MIN_EXPERTS
+from pcaudit.core.points import Scoring, as_shares
 from pcaudit.core.record import as_json, listed, name_key
 from pcaudit.core.stacks import Array
-from pcaudit.core.synthesis import global_weights, item_values, overall, winners
+from pcaudit.core.synthesis import global_weights, item_values, totals, winners
 from pcaudit.core.toml import toml_key
 from pcaudit.detectors.matrix.classifier import LARGEST_TESTED
 
@@ -36,6 +39,8 @@ class NodeResult(NamedTuple):
     global_weight: float | None
     weights: Weights | None
     experts: int  # 0 if the weights are given
+    coefficients: Weights | None = None  # in a tender, of a question on the alternatives
+    points: Weights | None = None  # those, times the criterion's points
 
 
 class GivenResult(NamedTuple):
@@ -43,6 +48,7 @@ class GivenResult(NamedTuple):
     values: Weights
     lower_is_better: bool
     weights: Weights
+    formula: dict[str, Any] | None  # its name, and the base, x or exponent
 
 
 class Sensitivity(NamedTuple):
@@ -76,15 +82,22 @@ class Decision(Standing):
     suspect: GroupSuspect | None = None
     notes: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
+    scoring: Scoring = field(default_factory=Scoring)
 
     @property
     def given(self) -> list[GivenResult]:
         fixed = [(question, question.given) for question, *_ in self.hierarchy.nodes if question.given]
         return [
             GivenResult(
-                q.title, one.values, bool(one.lower_is_better), dict(zip(q.items, given_weights(one, q.items).tolist()))
+                question=question.title,
+                values=one.values,
+                lower_is_better=one.prefers_lower,
+                weights=dict(zip(question.items, given_weights(one, question.items).tolist())),
+                formula={"name": one.formula, "base": one.base, "x": one.x, "exponent": one.exponent}
+                if one.formula
+                else None,
             )
-            for q, one in fixed
+            for question, one in fixed
         ]
 
     @property
@@ -112,13 +125,13 @@ class Decision(Standing):
 FIELDS = ("decision", "goal", "experts", "alternatives", "criteria_only", "weights", "winner", "runner_up", "margin",
           "nodes", "decisive", "smallest_decisive", "sensitivity", "stability", "exposure", "leanings", "p_value",
           "verdict", "reason", "supply", "suspect", "without_suspects", "winner_as_given", "notes", "votes",
-          "winner_with_equal_votes", "given", "doubts", "evidence")  # fmt: skip
+          "winner_with_equal_votes", "given", "doubts", "evidence", "totals")  # fmt: skip
 
 
 def audit_decisions(hierarchies: Sequence[Hierarchy], settings: Settings) -> list[Decision]:
     found = {at: _without_result(hierarchy) for at, hierarchy in enumerate(hierarchies) if hierarchy.gap}
     whole = [at for at in range(len(hierarchies)) if at not in found]
-    cases = [decision_case(hierarchies[at], ideal=settings.decision_file.synthesis == "ideal") for at in whole]
+    cases = [decision_case(hierarchies[at], settings.decision_file) for at in whole]
     for positions, committees in batches(cases, settings):
         batch = _Batch([cases[at] for at in positions], committees, settings)
         found |= {whole[at]: batch.decision(number, hierarchies[whole[at]]) for number, at in enumerate(positions)}
@@ -177,7 +190,7 @@ class _Batch:
         sensitivity, curves = self._sensitivity(at, hierarchy)
         as_given = case.alternative(int(winners(self.plain.weights[at])))
         leanings = dict(zip(case.experts, map(case.by_name, self.leanings[at].round(3))))
-        parts = dict(zip(case.items[0], map(case.by_name, self.parts[at] / self.parts[at].sum())))
+        parts = dict(zip(case.items[0], map(case.by_name, self.parts[at] / (self.parts[at].sum() or 1))))
         reason = f"{listed(standing.tied, 6)} are tied" if standing.tied else standing.reason
         return Decision(
             **vars(replace(standing, reason=reason, without_suspects=self.without[at])),
@@ -195,6 +208,7 @@ class _Batch:
             suspect=self.suspects[at],
             notes=[*hierarchy.notes, *self._notes(at)],
             doubts=list(self._doubts(at, hierarchy)),
+            scoring=self.plain.scoring,
         )
 
     def _nodes(self, at: int, hierarchy: Hierarchy) -> Iterator[NodeResult]:
@@ -202,8 +216,16 @@ class _Batch:
         local = [dict(zip(case.items[node], self.counted.local[node][at].tolist())) for node in case.listed_nodes]
         for place, (_, parent, item) in enumerate(hierarchy.nodes):
             own = 1.0 if parent is None else local[parent][items[parent][item]]
-            weights = {name: local[place][name] for name in items[place]}
-            yield _node(hierarchy, place, own, float(self.shares[case.listed_nodes[place]][at]), weights)
+            node, values = case.listed_nodes[place], np.array([local[place][name] for name in items[place]])
+            share, in_points = float(self.shares[node][at]), case.tree.scores_points(node)
+            shares = as_shares(values) if in_points else values
+            result = _node(hierarchy, place, own, share, dict(zip(items[place], shares.tolist())))
+            if in_points and case.full_points:
+                coefficients, points = (
+                    dict(zip(items[place], one.tolist())) for one in (values, values * share * case.full_points)
+                )
+                result = result._replace(coefficients=coefficients, points=points)
+            yield result
 
     def _sensitivity(self, at: int, hierarchy: Hierarchy) -> tuple[list[Sensitivity], list[Curve]]:
         case, found, curves = self.cases[at], [], []
@@ -222,6 +244,7 @@ class _Batch:
     def _doubts(self, at: int, hierarchy: Hierarchy) -> Iterator[Doubt]:
         """About the decision file's values. One stops `check` if the other reading changes the winner."""
         case = self.cases[at]
+        yield from map(Doubt, high_grades([node.question for node in hierarchy.nodes], self.settings.decision_file))
         for node, (question, parent, item) in zip(case.listed_nodes, hierarchy.nodes):
             if not question.given or question.given.checked or question.name not in self.settings.decision_file.given:
                 continue
@@ -229,8 +252,9 @@ class _Batch:
                 misgivings = measure_misgivings(question.title, question.given)
             else:
                 above = None if parent is None else hierarchy.nodes[parent].question.given
+                own = list(above.values.values())[item] if above else None
                 misgivings = weight_misgivings(
-                    question.title, question.given, list(above.values.values())[item] if above else None
+                    question.title, question.given, own, scaled=bool(node) or not case.tree.points
                 )
             cure = f"Correct it, or write checked = true under [given.{toml_key(question.title)}]"
             for text, meant, reading in misgivings:
@@ -242,8 +266,10 @@ class _Batch:
 
     def _ranking_with(self, at: int, node: int, meant: Given) -> Ranking:
         case, local = self.cases[at], [weights[at] for weights in self.counted.local]
-        local[node] = given_weights(meant, case.items[node])
-        return ranking_of(case, overall(case.tree, local), self.counted.weights[at])
+        local[node] = given_weights(
+            meant, case.items[node], self.plain.scoring if case.tree.scores_points(node) else None
+        )
+        return ranking_of(case, totals(case.tree, local), self.counted.weights[at])
 
     def _notes(self, at: int) -> Iterator[str]:
         case = self.cases[at]
@@ -255,7 +281,9 @@ class _Batch:
             yield f"not every question was answered by {listed(skipped, 5)}; each is weighed by those who answered it"
         if self.standings[at].p_value is None:
             return
-        if large := [s.group.question or "" for s in case.sheets.values() if s.stack.shape[-1] > LARGEST_TESTED]:
+        if marked := [sheet.group.question or "" for sheet in case.sheets.values() if sheet.group.holds_marks]:
+            yield f"the test leaves out {listed(marked, 4)}: {NO_TRACES}"
+        if large := [s.group.question or "" for s in case.sheets.values() if s.stack.shape[-2] > LARGEST_TESTED]:
             yield f"the test leaves out questions of more than {LARGEST_TESTED} items: {listed(large, 4)}"
         if len(case.experts) < MIN_EXPERTS:
             yield "with no panel to compare against, the test pools only the traces of edits across the questions"

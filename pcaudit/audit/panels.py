@@ -1,6 +1,6 @@
 """The result for each panel."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -61,9 +61,12 @@ FIELDS = ("question", "experts", "alternatives", "weights", "winner", "runner_up
           "duplicate_evidence", "notes", "decision", "votes", "winner_with_equal_votes", "evidence")  # fmt: skip
 
 
-def audit_panels(groups: Sequence[Group], results: Sequence[Result], settings: Settings) -> list[Panel]:
+def audit_panels(
+    groups: Sequence[Group], in_points: Collection[int], results: Sequence[Result], settings: Settings
+) -> list[Panel]:
+    """`in_points` holds the ids of the groups whose answers a tender adds up."""
     groups = [group for group in groups if group.is_panel]
-    cases = list(map(question_case, groups))
+    cases = [question_case(group, id(group) in in_points) for group in groups]
     panels: dict[int, Panel] = {}
     for positions, committees in batches(cases, settings):
         panels.update(zip(positions, _audit([cases[at] for at in positions], committees, results, settings)))
@@ -81,10 +84,10 @@ def _audit(cases: list[Case], plain: Committees, results: Sequence[Result], sett
     marked, marks = map(np.array, zip(*(_marks(case, suspect, results) for case, suspect in zip(cases, suspects))))
     stood = list(standings(cases, plain, counted, tests, settings))
     rests = without([one.case for one in stood if one.case], list(map(Case.named, cases, marked)), settings)
-    estimate = _with_cells_replaced(plain, marked, marks)
+    estimate = _with_cells_replaced(plain, marked, marks) if marked.any() else plain.weights
     for at, (case, standing, rest) in enumerate(zip(cases, stood, rests)):
         group, seats, *_ = case.sheets[0]
-        exposure = standing.exposure if len(case.alternatives) <= settings.model.classifier.sizes[-1] else None
+        exposure = standing.exposure if plain.stacks[0].shape[-2] <= settings.model.classifier.sizes[-1] else None
         yield Panel(
             **vars(replace(standing, exposure=exposure, without_suspects=rest)),
             group=group,

@@ -14,6 +14,7 @@ from pcaudit.audit.settings import Settings
 from pcaudit.audit.structure.grouping import in_order
 from pcaudit.audit.structure.tree import Hierarchy
 from pcaudit.core.errors import InputError
+from pcaudit.core.points import TOP_GRADE
 from pcaudit.core.record import Label, Record, label_of
 from pcaudit.core.scales import resolve
 from pcaudit.core.synthesis import aims, is_alone_ahead
@@ -55,13 +56,16 @@ def attacked_records(report: Report, rehearsals: Sequence[Rehearsal]) -> Iterato
 
 
 def _rehearsal(hierarchy: Hierarchy, settings: Settings, attacker: Attacker, aim: Request) -> Rehearsal:
-    case = decision_case(hierarchy, ideal=settings.decision_file.synthesis == "ideal")
+    case = decision_case(hierarchy, settings.decision_file)
+    if marked := [sheet.group for sheet in case.sheets.values() if sheet.group.holds_marks]:
+        raise InputError(marked[0].members[0].why_no_matrix)
     ((_, before),) = batches([case], settings)
     p, q = pair_to_swap(before.weights[0], case.alternatives, aim.promote, aim.over, hierarchy.goal or "the decision")
     pair = np.array([p]), np.array([q])
     alpha = aim.alpha or (INFLATE_FACTOR if attacker.algorithm == "inflate" else None)
     nodes = [node for node in before.stacks if before.tree.compares_alternatives(node)] or list(before.stacks)
-    scales = {node: resolve(aim.scale, stack[0]) for node, stack in before.stacks.items()}
+    scale = f"capped:{TOP_GRADE}" if case.tree.points and aim.scale == "auto" else aim.scale
+    scales = {node: resolve(scale, stack[0]) for node, stack in before.stacks.items()}
     pushed = group.push(
         before, *pair, attacker, np.array([alpha]) if alpha else alpha_grid(), nodes=nodes, scales=scales
     )

@@ -66,6 +66,10 @@ class Report:
         return [result.record for result in self.results]
 
     @cached_property
+    def only_marks(self) -> bool:
+        return all(record.matrix is None for record in self.records) and any(r.is_usable for r in self.records)
+
+    @cached_property
     def doubts(self) -> list[Doubt]:
         """About the whole set-up. Decisions that share a file share its doubts."""
         return list(dict.fromkeys([*self.people, *(doubt for one in self.decisions for doubt in one.doubts)]))
@@ -84,7 +88,12 @@ class Report:
 
     @cached_property
     def panels(self) -> list[Panel]:
-        return audit_panels(self.groups, self.results, self.settings)
+        in_points = self.settings.decision_file.synthesis == "points"
+        questions = (
+            node.question for tree in self.hierarchies if tree.alternatives and not tree.gap for node in tree.nodes
+        )
+        added = {id(question.group) for question in questions if not question.below} if in_points else set()
+        return audit_panels(self.groups, added, self.results, self.settings)
 
     @cached_property
     def screening(self) -> list[Remark]:
@@ -142,7 +151,7 @@ class Report:
     @cached_property
     def provenance(self) -> dict[str, Any]:
         """Everything needed to repeat the audit."""
-        settings, sizes = self.settings, {len(r.record.alternatives) for r in self.results if r.weights}
+        settings, sizes = self.settings, {len(r.record.alternatives) for r in self.results if r.cr is not None}
         file = settings.decision_file
         options = vars(self.inputs[0].options) if self.inputs else {}
         return {
@@ -162,6 +171,7 @@ class Report:
             "model_format": settings.model.version,
             "decision_file": file.name and {"name": file.name, "sha256": file.sha256},
             "synthesis": file.synthesis,
+            "scoring": file.scoring._asdict(),
         }
 
     @no_collection()

@@ -27,6 +27,7 @@ Weights = dict[str, float]
 class Standing:
     case: Case | None = None  # as it was counted. Without a result it is None, and the rest is empty
     weights: Weights = field(default_factory=dict)
+    totals: Weights | None = None  # in points, if the tender is scored so
     winner: str | None = None  # None for a tie
     runner_up: str | None = None
     margin: float | None = None
@@ -56,10 +57,11 @@ def standings(
         by_name, votes = case.by_name(weights), _votes(case)
         level = [name for name, weight in by_name.items() if weight * (1 + TIE) >= weights[first]]
         tied = level if len(level) > 1 else []
-        equal = ranking_of(case, _with_equal_votes(case, settings).weights[0], plain.weights[at]) if votes else None
+        equal = ranking_of(case, _with_equal_votes(case, settings).totals[0], plain.weights[at]) if votes else None
         yield Standing(
             case=case if counted is plain else case.as_counted(counted, at),
             weights=by_name,
+            totals=case.in_points(counted.totals[at]),
             winner=None if tied else case.alternatives[first],
             runner_up=None if tied else case.alternatives[second],
             margin=abs(float(weights[first] - weights[second])),
@@ -102,7 +104,7 @@ def _with_equal_votes(case: Case, settings: Settings) -> Committees:
     """Those with a vote of 0 get one too."""
     extra, sheets = max(len(sheet.group.absent) for sheet in case.sheets.values()), {}
     for node, sheet in case.sheets.items():
-        absent = [in_order(record.matrix, record.alternatives, case.items[node]) for record in sheet.group.absent]
+        absent = [in_order(record.sheet, record.alternatives, case.items[node]) for record in sheet.group.absent]
         empty = [np.ones_like(sheet.stack[0])] * (extra - len(absent))
         votes = np.r_[sheet.votes > 0, np.arange(extra) < len(absent)].astype(float)
         sheets[node] = sheet._replace(stack=np.array([*sheet.stack, *absent, *empty]), votes=votes)

@@ -56,7 +56,10 @@ class Inputs:
         if self.discreet:
             source = hidden_input(source, "a file")
         if source.matrices and not (self.quiet and self.reading.count > source.matrices):
-            count = counted(source.matrices, "matrix", "matrices")
+            of_marks = any("mark" in layout for layout in source.layouts)
+            count = counted(
+                source.matrices, *(("sheet of marks", "sheets of marks") if of_marks else ("matrix", "matrices"))
+            )
             example = f"; for example, {source.example}" if source.example else ""
             say(f"{source.name}: {count}, read as {', '.join(source.layouts)}{example}.")
         for notice in source.notices:

@@ -63,6 +63,7 @@ reading = together(
     click.option("--titles", type=click.Choice(ROLES), help="What the titles of grids stand for."),
     encoding,
     click.option("--ratios", is_flag=True, default=None, help="Answers that look like box numbers are ratios."),
+    click.option("--marks", is_flag=True, default=None, help="Tables of criteria by alternatives hold marks."),
 )
 attacker = together(
     method,

@@ -5,6 +5,7 @@ import numpy as np
 from pcaudit.core.stacks import Array
 
 MIN_EXPERTS = 3
+_BLANK = 1e10  # beyond any mark, and the log of any judgment
 
 
 def consensus(weights: Array) -> Array:
@@ -13,15 +14,15 @@ def consensus(weights: Array) -> Array:
     return np.minimum(weights, others).sum(axis=2).mean(axis=1)
 
 
-def rounded_logs(stack: Array) -> Array:
-    """Whole numbers that are equal where answers are, blanks included."""
-    return np.rint(np.fmin(np.log(stack), 99) * 1e7).astype(np.int64)
+def rounded(values: Array) -> Array:
+    """Whole numbers that are equal where the values are, blanks included."""
+    return np.rint(np.fmin(values, _BLANK) * 1e7).astype(np.int64)
 
 
 def copy_of(stack: Array) -> Array:
     """(panels, experts): the first expert of the panel whose answers, blanks included, are the same."""
     panels, experts = stack.shape[:2]
-    cells = rounded_logs(stack).reshape(panels * experts, -1)
+    cells = rounded(np.log(stack)).reshape(panels * experts, -1)
     rows = np.c_[np.repeat(np.arange(panels), experts), cells]
     keys = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * 8}")[:, 0]
     _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)

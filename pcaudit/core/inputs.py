@@ -33,6 +33,7 @@ class Options:
     titles: str | None = None  # what the titles of its grids stand for
     encoding: str | None = None  # of text files; by default it is detected
     ratios: bool | None = None  # answers that look like the numbers of a form's boxes really are ratios
+    marks: bool | None = None  # tables of criteria by alternatives hold marks
 
     @property
     def flags(self) -> list[str]:

@@ -9,7 +9,8 @@ import numpy as np
 
 from pcaudit.core.stacks import Array
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # only a record of marks is written in it, so that older programs read all the others
+NO_COMPARISONS = "it holds marks, and this needs pairwise comparisons"
 MAX_ALTERNATIVES = 100
 SLIP = "beyond the 1-9 scale, and may be a slip"
 
@@ -37,10 +38,11 @@ class Stated(NamedTuple):
 
     weights: tuple[float, ...] | None = None
     cr: float | None = None
+    totals: tuple[float, ...] | None = None  # of marks: each alternative's, over all of this expert's questions
 
 
 class Record(NamedTuple):
-    """A labelled matrix: matrix[i, j] > 1 means that i is preferred, and NaN is a blank.
+    """A labelled matrix: matrix[i, j] > 1 means that i is preferred, and NaN is a blank. Or else `marks`, one for each.
 
     `error` says why the answers cannot be used, and `matrix` is then None. `unranked` says why usable answers
     are too few to give a ranking.
@@ -62,6 +64,29 @@ class Record(NamedTuple):
     stated: Stated | None = None
     assumed: tuple[tuple[int, int], ...] = ()  # pairs that a tool filled in: part of the result, never evidence
     guess: str | None = None  # what was guessed about the expert or the question, and the option that changes it
+    marks: Array | None = None  # in place of `matrix`
+    top_mark: float | None = None  # from the decision file
+
+    @property
+    def sheet(self) -> Array | None:
+        """The answers of either kind: the matrix, or the marks as its only row."""
+        return self.matrix if self.marks is None else self.marks[None]
+
+    def with_sheet(self, sheet: Array) -> "Record":
+        return self._replace(matrix=sheet) if self.marks is None else self._replace(marks=sheet[0])
+
+    @property
+    def is_usable(self) -> bool:
+        """Whether the answers yield a ranking."""
+        return self.marks is not None or self.ranked is not None
+
+    @property
+    def why_no_matrix(self) -> str:
+        """For whatever needs comparisons that give a ranking."""
+        where = self.source or f"matrix {self.id}"
+        return self.error or f"{where}: " + (
+            f"{self.unranked}; add the missing judgments" if self.unranked else NO_COMPARISONS
+        )
 
     @property
     def ranked(self) -> Array | None:
@@ -95,18 +120,21 @@ class Record(NamedTuple):
         """The record as one line of JSON Lines holds it."""
         rows = None if self.matrix is None else self.matrix.tolist()
         data: dict[str, Any] = {
-            "format_version": FORMAT_VERSION,
+            "format_version": 1 if self.marks is None else FORMAT_VERSION,
             "id": self.id,
             "expert": self.expert,
             "question": self.question,
             "alternatives": list(self.alternatives),
-            "matrix": rows and [[value if value == value else None for value in row] for row in rows],
         }
+        if self.marks is None:
+            data["matrix"] = rows and [[value if value == value else None for value in row] for row in rows]
+        else:
+            data["marks"] = self.marks.tolist()
         for key in ("decision", "parent", "weight"):
             if getattr(self, key) is not None:
                 data[key] = getattr(self, key)
         if self.stated:
-            data["stated"] = self.stated._asdict()
+            data["stated"] = {key: value for key, value in self.stated._asdict().items() if value or key != "totals"}
         if self.assumed:
             data["assumed"] = [[self.alternatives[place] for place in pair] for pair in self.assumed]
         if self.label:

@@ -1,4 +1,4 @@
-"""Helpers for stacks: arrays of shape (batch, n, n)."""
+"""Helpers for stacks: arrays of shape (batch, n, n). A stack of marks is (batch, 1, n), a row for each sheet."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
@@ -30,6 +30,15 @@ def upper(stack: Array) -> Array:
     """The judgments above the diagonal, as (batch, pairs)."""
     rows, columns = pairs(stack.shape[-1])
     return stack[..., rows, columns]
+
+
+def holds_marks(stack: Array) -> bool:
+    return bool(stack.shape[-2] == 1)
+
+
+def answers(stack: Array) -> Array:
+    """(batch, answers), on a scale where like steps are alike: the marks, or the logs of the judgments."""
+    return stack[..., 0, :] if holds_marks(stack) else np.log(upper(stack))
 
 
 def from_upper(values: Array, n: int) -> Array:

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pcaudit.core.points import as_shares
 from pcaudit.core.priorities import TIE
 from pcaudit.core.stacks import Array
 
-SYNTHESES = ("distributive", "ideal")
+SYNTHESES = ("distributive", "ideal", "points")
 NOBODY = -1  # wins a tie
 
 
@@ -19,6 +20,10 @@ class Tree(NamedTuple):
     alternatives: int
     criteria_only: bool = False  # the alternatives are the leaves of the tree itself
     ideal: bool = False  # under each criterion, the best alternative scores 1
+    points: bool = False  # under each criterion, the local weights are coefficients from 0 to 1, and need not sum to 1
+
+    def scores_points(self, node: int) -> bool:
+        return self.points and self.nodes[node][0] < 0
 
     def compares_alternatives(self, node: int) -> bool:
         return self.criteria_only or self.nodes[node][0] < 0
@@ -45,7 +50,7 @@ def global_weights(tree: Tree, local: Sequence[Array]) -> list[Array]:
 
 
 def totals(tree: Tree, local: Sequence[Array]) -> Array:
-    """(..., alternatives): sum over nodes of global weight times score. They sum to 1 unless the tree is ideal."""
+    """(..., alternatives): sum over nodes of global weight times score. They sum to 1 in distributive synthesis."""
     leading = np.broadcast_shapes(*(weights.shape[:-1] for weights in local))
     total = np.zeros((*leading, tree.alternatives))
     for node, share in enumerate(global_weights(tree, local)):
@@ -57,8 +62,7 @@ def totals(tree: Tree, local: Sequence[Array]) -> Array:
 
 def overall(tree: Tree, local: Sequence[Array]) -> Array:
     """(..., alternatives), summing to 1."""
-    total = totals(tree, local)
-    return total / total.sum(axis=-1, keepdims=True)
+    return as_shares(totals(tree, local))
 
 
 def item_values(tree: Tree, local: Sequence[Array]) -> list[Array]:

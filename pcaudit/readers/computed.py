@@ -15,7 +15,7 @@ from pcaudit.readers.find import Find
 
 # A name never makes a mean. It only breaks a tie, as when everyone agrees, and it makes a mismatch worth a remark.
 _SUMMARY_NAME = re.compile(
-    r"all|(geo(metric)?[ .]*)?mean|average|median|total|sum|mittelwert|durchschnitt"
+    r"all|(geo(metric)?[ .]*)?mean|average|median|total|sum|summary|mittelwert|durchschnitt"
     "|moyenne|promedio|gemiddelde|średnia",
     re.IGNORECASE,
 )
@@ -33,6 +33,8 @@ def without_computed(finds: list[Find], source: Input) -> list[Find]:
     for alike in by_items.values() if len(finds) > 1 else ():
         for find, reason, kind in _computed(alike):
             reasons.setdefault(id(find), (reason, kind))
+    for find in _means_of_marks([find for find in finds if find.record.marks is not None]):
+        reasons[id(find)] = "it is computed from the others' answers", Kind.ASIDE
     if len(reasons) == len(finds):
         return finds
     remarks: dict[tuple[str, Kind], list[str]] = defaultdict(list)
@@ -59,7 +61,9 @@ def _named_like_a_summary(find: Find) -> bool:
         find.row,
         find.heading,
         find.caption,
-        find.sheet if find.is_block and name_key(find.sheet or "") != "all" else None,
+        find.sheet
+        if (find.is_block or find.record.marks is not None) and name_key(find.sheet or "") != "all"
+        else None,
     )
     return any(_SUMMARY_NAME.fullmatch(name or "") for name in names)
 
@@ -97,6 +101,27 @@ def _computed(alike: list[Find]) -> Iterator[tuple[Find, str, Kind]]:
             yield usable[at], "it is computed from the others' answers", Kind.ASIDE
         elif named[at] and not graded[at] and others.any() and graded[others].all():
             yield usable[at], "it is named like a mean but is none; rename it if it is someone's answers", Kind.DOUBT
+
+
+def _means_of_marks(finds: list[Find]) -> Iterator[Find]:
+    """Of whoever has, on every question, the others' mean or sum; and a mean's name, or decimals that nobody gave."""
+    by_question, by_marker = defaultdict(list), defaultdict(list)
+    for find in finds:
+        by_question[find.record.decision, find.group, find.record.alternatives].append(find)
+        by_marker[find.record.decision, find.row or find.sheet].append(find)
+
+    def others(find: Find) -> Array:
+        peers = by_question[find.record.decision, find.group, find.record.alternatives]
+        return np.array([one.record.marks for one in peers if one is not find and not _named_like_a_summary(one)])
+
+    def is_computed(find: Find) -> bool:
+        sums = (rest.mean(axis=0), rest.sum(axis=0)) if len(rest := others(find)) > 1 else ()
+        return any(np.abs(find.record.marks - values).max() <= 10 * _ROUNDING for values in sums)
+
+    for own in (own for own in by_marker.values() if all(map(is_computed, own))):
+        given = np.concatenate([others(find).ravel() for find in own])
+        if _named_like_a_summary(own[0]) or not all(np.isin(find.record.marks % 1, given % 1).all() for find in own):  # type: ignore[operator]
+            yield from own
 
 
 def _graded(stack: Array) -> Array:

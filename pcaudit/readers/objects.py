@@ -129,7 +129,7 @@ def _drafts(data: Any, source: Input) -> Iterator[Record]:
     if hasattr(data, "itertuples"):
         yield from assign([File(source, finds=list(_frame_finds(data, source)))])[0]
         return
-    by_expert = isinstance(data, Mapping) and "matrix" not in data and not any(isinstance(key, tuple) for key in data)
+    by_expert = isinstance(data, Mapping) and not _is_record(data) and not any(isinstance(key, tuple) for key in data)
     if by_expert and data and all(hasattr(item, "itertuples") or _is_matrix(item) for item in data.values()):
         for name, item in data.items():
             for record in _drafts(item, source):  # a dict within a dict is by question
@@ -147,12 +147,16 @@ def _drafts(data: Any, source: Input) -> Iterator[Record]:
         where = f"matrix {at}"
         if isinstance(item, Record):
             yield item
-        elif isinstance(item, Mapping) and "matrix" not in item:
+        elif isinstance(item, Mapping) and not _is_record(item):
             yield _from_pairs(item, where)
         elif isinstance(item, Mapping):
             yield from_object({key: _lists(value) for key, value in item.items()}, where)
         else:
             yield from_object(_lists(item), where)
+
+
+def _is_record(item: Mapping[Any, Any]) -> bool:
+    return "matrix" in item or "marks" in item
 
 
 def _is_matrix(item: Any) -> bool:

@@ -6,11 +6,21 @@ from pcaudit.core.record import counted
 from pcaudit.readers.containers.table import Table
 from pcaudit.readers.draft import DRAFT_A_LAYOUT
 from pcaudit.readers.find import Find
-from pcaudit.readers.layouts import choices, fuzzy, grid, judgments, respondents, ticks
+from pcaudit.readers.layouts import choices, fuzzy, grid, judgments, marks, respondents, ticks, triangles
 from pcaudit.readers.tools import ahpos, goepel, qualtrics
 
 # The first that finds anything in a table has it, so the more particular come first.
-LAYOUTS = (judgments.read, choices.read, respondents.read, ticks.read, fuzzy.read, grid.read)
+LAYOUTS = (
+    judgments.read,
+    marks.read_rows,
+    triangles.read,
+    marks.read_tables,
+    choices.read,
+    respondents.read,
+    ticks.read,
+    fuzzy.read,
+    grid.read,
+)
 
 
 def read_tables(tables: list[Table], source: Input) -> list[Find]:
@@ -23,6 +33,8 @@ def read_tables(tables: list[Table], source: Input) -> list[Find]:
         return list(map(Find, records))
     else:
         by_table = [_finds(table, source) for table in tables]
+        if not any(by_table):
+            by_table = [marks.read_rows(table, source, alone=True) for table in tables]
     grids = [finds for finds in by_table if finds and finds[0].is_block]
     for at, table in enumerate(tables):
         if not by_table[at] and len(grids) > 1:  # beside one grid, words may be its input form
@@ -32,9 +44,14 @@ def read_tables(tables: list[Table], source: Input) -> list[Find]:
         elif len(tables) > 1 and any(map(table.filled, range(len(table.rows)))):
             source.say(f"skipped sheet {table.sheet!r}, where no judgments were found", Kind.ASIDE)
     if not any(by_table):
+        if source.options.marks:
+            raise InputError(
+                "no marks were found; expected a row of alternatives, and below it a row for each criterion"
+            )
+        of_marks = "For a table of marks, add --marks. " * any(map(marks.looks_like_marks, tables))
         raise InputError(
             "no judgments were found; expected a square grid, headers such as 'A vs B' or 'A_B', or the columns "
-            f"a, b and value. For a coded survey, {DRAFT_A_LAYOUT}"
+            f"a, b and value. {of_marks}For a coded survey, {DRAFT_A_LAYOUT}"
         )
     # Blocks come first, which fixes the records' ids.
     return sorted((find for finds in by_table for find in finds), key=lambda find: not find.is_block)

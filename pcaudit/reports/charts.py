@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pcaudit.audit.decisions import Decision, Sensitivity
+from pcaudit.core.points import as_shares
 from pcaudit.core.stacks import Array
 from pcaudit.reports.text import short_names
 from pcaudit.reports.words.decisions import nearest_flips, ranked
@@ -82,8 +83,10 @@ def plots(decision: Decision) -> Iterator[Plot]:
         if about.to and about.to not in names:
             names[-1] = about.to
         totals = np.column_stack([1 - weights, weights]) @ curves[about].ends
-        shares = (totals / totals.sum(axis=1, keepdims=True))[:, [decision.case.alternatives.index(n) for n in names]]
-        top = np.ceil(shares.max() * 10 - 1e-9) / 10
+        shares = (totals if decision.totals else as_shares(totals))[
+            :, [decision.case.alternatives.index(n) for n in names]
+        ]
+        top = max(np.ceil(shares.max() * 10 - 1e-9), 1) / 10
         heights = BOTTOM - shares.T / top * (BOTTOM - TOP)
         paths = [" ".join(f"{_x(weight):.1f},{y:.1f}" for weight, y in zip(weights, own)) for own in heights]
         lines = list(map(Line, short_names(names, 14), paths, _apart(heights[:, -1])))

@@ -18,7 +18,7 @@ from pcaudit.core.record import counted, judgment_text, listed
 from pcaudit.reports import charts
 from pcaudit.reports.outline import Outline
 from pcaudit.reports.text import inert
-from pcaudit.reports.words import basics, decisions, findings, panels, run, screening, went_in
+from pcaudit.reports.words import basics, decisions, findings, panels, run, screening, tender, went_in
 
 PAGE = Path(__file__).with_name("page")
 _IN_FULL = 10  # decisions
@@ -48,7 +48,9 @@ def _environment() -> Environment:
     environment.filters["percent"] = lambda share: "-" if share is None else f"{share:.1%}"
     environment.filters["sentence"] = screening.sentence
     words = {"decisions": decisions, "findings": findings, "panels": panels, "run": run, "screening": screening}
-    environment.globals.update(words, basics=basics, went_in=went_in, charts=charts, fingerprint=fingerprint)
+    environment.globals.update(
+        words, basics=basics, went_in=went_in, tender=tender, charts=charts, fingerprint=fingerprint
+    )
     environment.globals.update(judgment=judgment_text, listed=listed, counted=counted)
     return environment
 

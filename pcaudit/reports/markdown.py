@@ -10,7 +10,7 @@ from pcaudit.audit.gate.verdict import Ruling
 from pcaudit.audit.report import Report
 from pcaudit.reports.outline import Outline
 from pcaudit.reports.text import inert
-from pcaudit.reports.words import decisions, panels, run, screening, went_in
+from pcaudit.reports.words import decisions, panels, run, screening, tender, went_in
 from pcaudit.reports.words.basics import CAUTION, GLOSSARY, p_text, shortened, title
 from pcaudit.reports.words.findings import Finding
 
@@ -68,8 +68,11 @@ def _decision(decision: Decision) -> Iterator[str]:
     yield _bullets([*decisions.opening(decision), *decisions.asks(decision), decisions.leanings(decision)])
     if decision.weights:
         yield _bullets(went_in.of_decision(decision))
-        rows = [(name, f"{decision.weights[name]:.1%}") for name in decisions.ranked(decision)[:_MOST]]
-        yield _table(["Ranking", "Weight"], rows)
+        rows = [[name, f"{decision.weights[name]:.1%}"] for name in decisions.ranked(decision)[:_MOST]]
+        heading, *rows = (
+            tender.points_table(decision)[: _MOST + 2] if decision.totals else [["Ranking", "Weight"], *rows]
+        )
+        yield _table(heading, rows)
     if decision.supply:
         yield "For a result, save these lines in a file and give it to --decision:\n\n"
         yield "".join(f"    {inert(line)}\n" for line in decision.supply.splitlines()) + "\n"

@@ -9,13 +9,15 @@ from pcaudit.audit.gate.verdict import Ruling
 from pcaudit.audit.report import Report
 from pcaudit.audit.screening.remarks import Remark
 from pcaudit.core.record import counted
+from pcaudit.core.stacks import chunks
 from pcaudit.reports.outline import Outline
 from pcaudit.reports.text import columns, inert, short_names, wrapped
-from pcaudit.reports.words import basics, decisions, panels, run, screening, went_in
+from pcaudit.reports.words import basics, decisions, panels, run, screening, tender, went_in
 from pcaudit.reports.words.basics import number, p_text, shortened, title
 from pcaudit.reports.words.findings import Finding, favourite
 
 _SMALL_RUN = 40  # matrices
+_POINTS_ACROSS = 6
 
 
 class Room(NamedTuple):
@@ -64,7 +66,7 @@ def brief(report: Report, ruling: Ruling) -> Iterator[str]:
     yield from (wrapped(line, indent=2) for line in went_in.of_run(report))
     failed = {id(failure.subject) for failure in ruling.failures}
     notes = [screening.headline(remark) for remark in outline.headlines if id(remark) not in failed]
-    notes += [f"{title(panel)}: {note}." for panel in outline.panels for note in panel.group.notes]
+    notes += panels.notes(outline.panels)
     yield from (wrapped(line, "Note: ") for line in shortened(notes, 3))
     yield wrapped(("Single sets of answers: " if outline.has_result else "") + run.headline(report))
 
@@ -108,7 +110,9 @@ def _decision(decision: Decision, room: Room, headlines: list[Remark]) -> Iterat
     if decision.supply:
         yield "  For a result, save these lines in a file and give it to --decision:\n"
         yield from (f"    {inert(line)}\n" for line in decision.supply.splitlines())
-    if decision.weights and decision.stability:
+    if decision.totals:
+        yield from _points(decision, room)
+    elif decision.weights and decision.stability:
         rest, names = decision.without_suspects, decisions.ranked(decision)
         shares = {"Score": decision.weights} | ({"Without suspects": rest.weights} if rest else {})
         rows = [[name, *(f"{column[name]:.1%}" for column in shares.values())] for name in names[: room.rows]]
@@ -124,6 +128,17 @@ def _decision(decision: Decision, room: Room, headlines: list[Remark]) -> Iterat
         ]
     yield "\n" * any(lines)
     yield from (wrapped(line, "  ", 4) for line in lines if line)
+
+
+def _points(decision: Decision, room: Room) -> Iterator[str]:
+    """Many criteria are shown a few at a time."""
+    rows = tender.points_table(decision)
+    for some in chunks(range(1, len(rows[0])), _POINTS_ACROSS):
+        part = [[row[0], *(row[at] for at in some)] for row in rows[: 2 + 2 * room.rows]]
+        part[0][1:] = short_names(part[0][1:], 60 // len(some) - 2)
+        yield "\n"
+        yield from columns(part, "<" + ">" * len(some), "  ")
+    yield _more(rows[2:], 2 * room.rows)
 
 
 def _questions(outline: Outline, room: Room) -> Iterator[str]:
@@ -142,7 +157,7 @@ def _questions(outline: Outline, room: Room) -> Iterator[str]:
         rows = [(title(p), p.winner or "tie", p_text(p.p_value), outline.verdict(p)) for p in rest]
         yield from columns([("", "First", "p", "Verdict"), *rows[: room.rows]], "<<><", "  ")
         yield _more(rest, room.rows)
-        notes = [f"{title(p)}: {note}." for p in rest for note in p.group.notes]
+        notes = panels.notes(rest)
         notes += [f"{title(p)}: {line}" for p in rest if not outline.has_result for line in went_in.votes(p)]
         yield from _bullets(notes, room.lines, "  ")
 
@@ -199,7 +214,7 @@ def _matrices(outline: Outline) -> Iterator[str]:
 
 
 def _closing(report: Report, whole: bool) -> Iterator[str]:
-    yield wrapped(" ".join(basics.GLOSSARY))
+    yield "" if report.only_marks else wrapped(" ".join(basics.GLOSSARY))
     yield wrapped(f"For an analyst: {run.method(report)}")
     yield wrapped(basics.CAUTION)
     yield "" if whole else "For everything, add --all, or write a page with -o report.html.\n"

@@ -28,6 +28,8 @@ def as_read(record: Record) -> Iterator[str]:
     yield wrapped(name_of(record))
     if record.matrix is not None:
         yield from grid(record)
+    elif record.marks is not None:
+        yield from columns([(name, f"{mark:g}") for name, mark in zip(record.alternatives, record.marks)], "<>", "  ")
     yield from (wrapped(note, "  - ") for note in (*record.notes, record.error, record.unranked) if note)
     yield "\n"
 

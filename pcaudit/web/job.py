@@ -50,6 +50,7 @@ class Job:
             options=Options(
                 layout=Held(LAYOUT, as_toml(layout).encode()) if layout else None,
                 ratios=bool(given.get("ratios")) or None,
+                marks=bool(given.get("marks")) or None,
                 **{name: str(given[name]) for name in _READING if given.get(name)},
             ),
             decision_file=Held(DECISION, decision_text.encode()) if decision_text else None,

@@ -23,7 +23,7 @@ def preview(job: Job, records: list[Record], inputs: list[Input]) -> dict[str, A
         hierarchies, problem = _hierarchies(job, records, inputs), None
     except InputError as error:
         hierarchies, problem = _hierarchies(job.without_decision_file(), records, inputs), str(error)
-    unusable = [record for record in records if record.ranked is None]
+    unusable = [record for record in records if not record.is_usable]
     aside = [
         record.error or f"{record.source}: {record.unranked}" for record in unusable if record.unranked != BOX_NUMBERS
     ]

@@ -48,5 +48,6 @@ def answer(report: Report, asked: dict[str, Any]) -> dict[str, Any]:
     if not outcome:
         raise InputError("nobody would be left; keep at least one expert")
     ranked = sorted(outcome.weights.items(), key=lambda pair: -pair[1])
-    rows = [{"name": name, "audited": subject.weights[name], "supposed": weight} for name, weight in ranked]
-    return {"rows": rows, "winner": outcome.winner, "audited_winner": subject.winner}
+    audited, supposed = (one.totals or one.weights for one in (subject, outcome))
+    rows = [{"name": name, "audited": audited[name], "supposed": supposed[name]} for name, _ in ranked]
+    return {"rows": rows, "in_points": bool(outcome.totals), "winner": outcome.winner, "audited_winner": subject.winner}

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pcaudit.audit.structure.grouping import Group
-from pcaudit.core.groups import rounded_logs
-from pcaudit.core.stacks import Array, from_upper, upper
+from pcaudit.core.groups import rounded
+from pcaudit.core.stacks import Array, answers, from_upper, holds_marks
 
 _UNSEEN = 0.3  # respondents added to every answer, so that a rare one is not impossible
 _CONSISTENT = 0.35  # the largest log error that rounding to whole numbers explains
+_OWN_MARKS = 0.5  # the share of a mark that the bid's quality leaves open
 _HABIT = 0.3  # the chance that a respondent who ticks one grade throughout has a twin
 
 
@@ -40,9 +41,9 @@ def find_copies(groups: Sequence[Group], level: float) -> Iterator[tuple[list[li
     concerned = {group.decision for group, found in zip(groups, sets) if found}
     for number, (group, own, found) in enumerate(zip(groups, kinds, sets)):
         if group.decision in concerned:
-            answers = (~np.isnan(upper(group.stack))).sum(axis=1).tolist()
+            counts = (~np.isnan(answers(group.stack))).sum(axis=1).tolist()
             chances = _log_chances(group.stack, np.array(own)) if found else [0.0] * len(own)  # unique ones need none
-            for expert, sheet in zip(group.experts, map(_Response, own, answers, chances)):
+            for expert, sheet in zip(group.experts, map(_Response, own, counts, chances)):
                 by_decision[group.decision][expert][number] = sheet
     for group, found in zip(groups, sets):
         yield found, [_strongest(experts, by_decision[group.decision], len(group.experts), level) for experts in found]
@@ -51,7 +52,7 @@ def find_copies(groups: Sequence[Group], level: float) -> Iterator[tuple[list[li
 def _kinds(stack: Array) -> list[int]:
     """For each expert, the first whose answers are the same."""
     first: dict[bytes, int] = {}
-    return [first.setdefault(cells.tobytes(), at) for at, cells in enumerate(rounded_logs(stack))]
+    return [first.setdefault(cells.tobytes(), at) for at, cells in enumerate(rounded(answers(stack)))]
 
 
 def _alike(experts: list[str], kinds: list[int]) -> list[list[str]]:
@@ -64,21 +65,26 @@ def _alike(experts: list[str], kinds: list[int]) -> list[list[str]]:
 def _log_chances(stack: Array, kinds: Array) -> list[float]:
     """From how common each answer is among the distinct respondents, allowing that one's answers hang together."""
     n, distinct = stack.shape[-1], np.unique(kinds)
-    values = np.round(np.log(upper(stack)), 6)
+    values = np.round(answers(stack), 6)
     shares = np.ones(values.shape)
     for pair, column in enumerate(values.T):
         seen = np.sort(column[distinct])
         same = np.searchsorted(seen, column, "right") - np.searchsorted(seen, column)
         shares[:, pair] = np.where(np.isnan(column), 1, (same + _UNSEEN) / (len(distinct) + 2))
-    # Answers that follow exactly from the others add nothing: n - 1 of them fix a consistent matrix.
-    logs = np.log(from_upper(np.exp(np.nan_to_num(values)), n))
-    error = np.abs(logs - logs.mean(axis=2)[:, :, None] + logs.mean(axis=2)[:, None]).max(axis=(1, 2))
-    free = np.where(error < _CONSISTENT, 2 / n, (2 / n + 1) / 2)
     # Ticking one grade throughout is a habit, and a common one.
     strengths = np.abs(values)
     habit = np.nanmax(strengths, axis=1) - np.nanmin(strengths, axis=1) < 1e-5
-    chances = np.log(shares).sum(axis=1) * free
+    chances = np.log(shares).sum(axis=1) * _free(values, n, holds_marks(stack))
     return list(np.where(habit, np.maximum(chances, np.log(_HABIT)), chances).tolist())
+
+
+def _free(values: Array, n: int, of_marks: bool) -> Array | float:
+    """The share of the answers that do not follow from the others: n - 1 of them fix a consistent matrix."""
+    if of_marks:
+        return _OWN_MARKS
+    logs = np.log(from_upper(np.exp(np.nan_to_num(values)), n))
+    error = np.abs(logs - logs.mean(axis=2)[:, :, None] + logs.mean(axis=2)[:, None]).max(axis=(1, 2))
+    return np.where(error < _CONSISTENT, 2 / n, (2 / n + 1) / 2)
 
 
 def _strongest(experts: list[str], sheets: dict[str, dict[int, _Response]], size: int, level: float) -> Copies:

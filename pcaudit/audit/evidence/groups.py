@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcaudit.audit.evidence.matrices import cells_of
+from pcaudit.audit.evidence.matrices import NO_TRACES, cells_of
 from pcaudit.audit.results.cases import Case, tested_stack
 from pcaudit.audit.results.leanings import leanings
 from pcaudit.audit.settings import SUSPICIOUS, Settings
 from pcaudit.core.committees import Committees
 from pcaudit.core.groups import MIN_EXPERTS
-from pcaudit.core.stacks import Array, by_size
+from pcaudit.core.points import as_shares
+from pcaudit.core.stacks import Array, by_size, holds_marks
 from pcaudit.core.synthesis import global_weights
 from pcaudit.detectors.group.hypotheses import posterior
 from pcaudit.detectors.group.test import ATTACK_NAMES, EDITS, Findings
@@ -61,14 +62,18 @@ def model_note(settings: Settings) -> str | None:
 
 
 def examine(cases: list[Case], committees: Committees, settings: Settings) -> tuple[Tested | None, list[GroupResult]]:
-    """A question that is too large, or that stands in the tree a second time, counts in the result and no further."""
+    """Marks, and a question that is too large or stands in the tree a second time, count in the result and no further.
+
+    Grades are tested as any other matrices, while the winner and its lead are those of the tender's arithmetic.
+    """
     firsts = {id(sheet.group): node for node, sheet in reversed(cases[0].sheets.items())}.values()
-    nodes = [node for node in sorted(firsts) if committees.stacks[node].shape[-1] <= LARGEST_TESTED]
+    nodes = [node for node in sorted(firsts) if 1 < committees.stacks[node].shape[-2] <= LARGEST_TESTED]
     answers = replace(
         committees,
         stacks={node: tested_stack(cases, node, settings) for node in nodes},
         votes={node: committees.votes[node] for node in nodes},
-        given={node: weights for node, weights in enumerate(committees.local) if node not in nodes},
+        tree=committees.tree._replace(points=False),
+        given={node: as_shares(weights) for node, weights in enumerate(committees.local) if node not in nodes},
         aggregate="judgments",
     )
     if reason := _why_not(committees, nodes) or settings.model.groups.why_not(answers):
@@ -83,6 +88,8 @@ def examine(cases: list[Case], committees: Committees, settings: Settings) -> tu
 
 
 def _why_not(committees: Committees, nodes: list[int]) -> str | None:
+    if not nodes and all(map(holds_marks, committees.stacks.values())):
+        return NO_TRACES
     if not nodes:
         return f"the group test needs a judged question of up to {LARGEST_TESTED} items"
     shares = global_weights(committees.tree, committees.local)

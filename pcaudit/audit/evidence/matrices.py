@@ -10,6 +10,7 @@ from pcaudit.audit.settings import INVALID, NOT_ASSESSED, Settings
 from pcaudit.core import indices
 from pcaudit.core.completion import complete, reachable
 from pcaudit.core.parallel import in_threads
+from pcaudit.core.points import as_shares
 from pcaudit.core.priorities import priorities
 from pcaudit.core.record import Record
 from pcaudit.core.stacks import Array, by_size, chunks, concatenated, from_columns, slices
@@ -21,6 +22,7 @@ from pcaudit.detectors.matrix.view import batch_size, measure
 from pcaudit.detectors.reference import Stratum
 
 NO_VOTE = "with a vote of 0, these answers count for nothing"
+NO_TRACES = "marks do not check each other as comparisons do, so an edit leaves no trace to test"
 _EVIDENCE = ("verdict", "reason", "p_value", "suspect", "row_ratio", "classifier", "stratum")
 
 
@@ -103,6 +105,7 @@ class Result(NamedTuple):
             "notes": [*record.notes, self.reason] if self.reason else list(record.notes),
             "vote": record.weight,
             "evidence": self.evidence,
+            **({} if record.marks is None else {"marks": record.marks.tolist()}),
         }
 
 
@@ -147,10 +150,13 @@ def _audit(records: Sequence[Record], settings: Settings, jobs: int) -> list[Res
             return list(found)
         for place, result in zip(places, found):
             results[place] = result
-    return [
-        result or Result(record, INVALID if record.error else NOT_ASSESSED, record.error or record.unranked)
-        for record, result in zip(records, results)
-    ]
+    return [result or _untested(record) for record, result in zip(records, results)]
+
+
+def _untested(record: Record) -> Result:
+    if record.marks is not None:
+        return Result(record, NOT_ASSESSED, NO_TRACES, weights=as_shares(record.marks).tolist())
+    return Result(record, INVALID if record.error else NOT_ASSESSED, record.error or record.unranked)
 
 
 def _examine(stack: Array, settings: Settings) -> tuple[_Numbers, MatrixEvidence]:

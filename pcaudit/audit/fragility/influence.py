@@ -7,8 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from pcaudit.core.committees import Committees, in_turn
+from pcaudit.core.points import as_shares
 from pcaudit.core.stacks import Array, slices
-from pcaudit.core.synthesis import NOBODY, is_alone_ahead, overall, ranking, winners
+from pcaudit.core.synthesis import NOBODY, is_alone_ahead, ranking, totals, winners
 
 _EXHAUSTIVE = 9  # up to so many experts, every set is tried: 510 of them
 _MOST_CELLS = 400_000  # in the trials that are held at once
@@ -21,15 +22,15 @@ def _is_overturned(weights: Array, winner: Array) -> Array:
 
 
 def without_some(committees: Committees, summed: Callable[[Array], Array]) -> Array:
-    """(decisions, trials, alternatives). `summed` adds up, for each trial, the values of those who are left out."""
+    """(decisions, trials, alternatives): the totals. `summed` adds up each trial's values of those who are left out."""
     changes = {node: -summed(terms) for node, terms in committees.terms.items()}
     lost = {node: summed(votes) for node, votes in committees.votes.items()}
-    return overall(committees.tree, committees.local_after(changes, lost))
+    return totals(committees.tree, committees.local_after(changes, lost))
 
 
 def without_each(committees: Committees) -> Array:
     """(decisions, experts, alternatives)."""
-    return without_some(committees, lambda values: values)
+    return as_shares(without_some(committees, lambda values: values))
 
 
 def decisive(committees: Committees) -> Array:

@@ -1,19 +1,22 @@
 """How fragile a result is: against the criteria's weights, and against small changes in the answers."""
 
+from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
 from pcaudit.core.committees import Committees
+from pcaudit.core.points import TOP_GRADE
 from pcaudit.core.priorities import TIE, rough_priorities
 from pcaudit.core.scales import infer
-from pcaudit.core.stacks import Array, slices, upper
+from pcaudit.core.stacks import Array, from_upper, holds_marks, slices, upper
 from pcaudit.core.synthesis import global_weights, item_values, overall, ranking, totals
 
 DRAWS = 400
 WEIGHTLESS = 1e-30  # added to weights that are rescaled, so that siblings who all weigh 0 share alike
 _CONTINUOUS_STEP = np.log(1.1)  # a scale without grades moves by a tenth
+_MARK_STEPS = np.array([10, 5, 1, 0.5, 0.25, 0.2, 0.1, 0.05, 0.01])
 _LEVEL = 1e-5  # totals closer than this share the win
 
 
@@ -53,7 +56,7 @@ def stability(committees: Committees) -> Array:
     """
     local = [weights[:, None] for weights in committees.local]
     for node in committees.stacks:
-        local[node] = _shaken(committees, node)
+        local[node] = (_shaken_sheets if committees.is_added(node) else _shaken)(committees, node)
     weights = overall(committees.tree, local)
     wins = weights * (1 + _LEVEL) >= weights.max(axis=2, keepdims=True)
     return np.asarray((wins / wins.sum(axis=2, keepdims=True)).mean(axis=1))
@@ -77,8 +80,39 @@ def _shaken(committees: Committees, node: int) -> Array:
         answers = logs.transpose(2, 0, 1)[:, :, None] + np.einsum("depk,tepk->pdte", steps, chosen)
         own = rough_priorities(answers, n, committees.method)
         terms = np.log(own) if committees.aggregate == "priorities" else own
-        parts.append(committees.weights_from((terms * shares[:, None]).sum(axis=2), np.ones(terms.shape[:2])))
+        parts.append(committees.weights_from(node, (terms * shares[:, None]).sum(axis=2), np.ones(terms.shape[:2])))
     return np.concatenate(parts, axis=1)
+
+
+def _shaken_sheets(committees: Committees, node: int) -> Array:
+    """(decisions, draws, n), of marks or grades, which stay on their scale."""
+    stack, votes = committees.stacks[node], committees.votes[node]
+    given = stack[:, :, 0] if holds_marks(stack) else upper(stack)
+    moves = _moves(node, DRAWS // 2 * given[0].size).reshape(-1, 1, *given.shape[1:])
+    moves, parts = np.concatenate([moves, -moves]), []
+    for part in slices(DRAWS, 2_000_000 // max(committees.terms[node].size, stack.size)):
+        if holds_marks(stack):
+            top = np.maximum(given, committees.scoring.top_mark or np.inf)
+            sheets = (given + moves[part] * mark_step(committees)[:, None, None]).clip(0, top)[..., None, :]
+        else:
+            box = np.where(given < 1, 1 - 1 / given, given - 1)
+            last = np.maximum(np.abs(box), TOP_GRADE - 1)
+            box = (box + moves[part]).clip(-last, last)
+            sheets = from_upper((1 + np.abs(box)) ** np.sign(box), stack.shape[-1])
+        drawn = replace(
+            committees, stacks={node: np.concatenate(sheets)}, votes={node: np.tile(votes, (len(sheets), 1))}
+        )
+        parts.append(drawn.judged(node).reshape(len(sheets), len(stack), -1))
+    return np.concatenate(parts).swapaxes(0, 1)
+
+
+def mark_step(committees: Committees) -> Array:
+    """(decisions,): the coarsest usual step that all marks lie on, and at most a third of the highest."""
+    sheets = {node: stack[:, :, 0] for node, stack in committees.stacks.items() if holds_marks(stack)}
+    marks = np.hstack([(own * (committees.votes[n] > 0)[..., None]).reshape(len(own), -1) for n, own in sheets.items()])
+    boxes, top = marks[..., None] / _MARK_STEPS, committees.scoring.top_mark or marks.max(axis=1, keepdims=True)
+    fits = (np.abs(boxes - np.rint(boxes)) < 1e-6).all(axis=1) & (top >= 3 * _MARK_STEPS)
+    return np.asarray(np.where(fits.any(axis=1), _MARK_STEPS[fits.argmax(axis=1)], _MARK_STEPS[-1]))
 
 
 def _moves(seed: int, count: int) -> Array:

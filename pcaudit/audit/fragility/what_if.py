@@ -5,7 +5,6 @@ Screening, suspects and the page all ask it. Trials run many at once, each costi
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,7 @@ from pcaudit.audit.structure.grouping import in_order
 from pcaudit.core.committees import Committees
 from pcaudit.core.record import Record
 from pcaudit.core.stacks import Array
-from pcaudit.core.synthesis import overall
+from pcaudit.core.synthesis import totals
 
 
 class Change(NamedTuple):
@@ -60,7 +59,7 @@ def what_if(trials: Sequence[Trial], settings: Settings) -> list[Ranking | None]
 
 
 def _after(committees: Committees, rows: Array, trials: list[Trial]) -> tuple[Array, Array]:
-    """The weights after each trial, and whether anybody is left. `rows` holds each trial's decision."""
+    """The totals after each trial, and whether anybody is left. `rows` holds each trial's decision."""
     by_node = defaultdict(list)
     homes = {key: _homes(case) for key, case in {id(trial.case): trial.case for trial in trials}.items()}
     remaining = np.array([sum(len(sheet.seats) for sheet in trial.case.sheets.values()) for trial in trials])
@@ -68,7 +67,7 @@ def _after(committees: Committees, rows: Array, trials: list[Trial]) -> tuple[Ar
         for place, mended, vote in {change.place: change for change in changes}.values():
             for node, seat in homes[id(case)].get(place, ()):
                 own = case.sheets[node].stack[seat]
-                answers = in_order(mended.matrix, mended.alternatives, case.items[node]) if mended else own
+                answers = in_order(mended.sheet, mended.alternatives, case.items[node]) if mended else own
                 by_node[node].append((number, seat, answers, vote))
                 remaining[number] -= not vote
     local = [weights[rows] for weights in committees.local]
@@ -76,16 +75,16 @@ def _after(committees: Committees, rows: Array, trials: list[Trial]) -> tuple[Ar
         trial, seats, matrices, kept = map(np.array, zip(*edits))
         some, slot = np.unique(trial, return_inverse=True)
         old_votes = committees.votes[node][rows[trial], seats]
-        new = replace(committees, stacks={node: matrices[:, None]}, votes={node: (old_votes * kept)[:, None]})
+        new = committees.terms_of(node, matrices, old_votes * kept, seats)
         sums, votes = (values[node].sum(axis=1)[rows[some]] for values in (committees.terms, committees.votes))
         left = votes.copy()
-        np.add.at(sums, slot, new.terms[node][:, 0] - committees.terms[node][rows[trial], seats])
+        np.add.at(sums, slot, new - committees.terms[node][rows[trial], seats])
         np.add.at(left, slot, old_votes * (kept - 1))
-        local[node][some] = committees.weights_after(sums, left, votes)
+        local[node][some] = committees.weights_after(node, sums, left, votes)
     for number, (_, _, moved) in enumerate(trials):
         if moved:
             _reweigh(local[moved.node][number], moved)
-    return overall(committees.tree, local), remaining > 0
+    return totals(committees.tree, local), remaining > 0
 
 
 def _homes(case: Case) -> dict[int, list[tuple[int, int]]]:

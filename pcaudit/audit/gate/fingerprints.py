@@ -5,8 +5,6 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from pcaudit.audit.decisions import Decision
 from pcaudit.audit.evidence.matrices import Result
 from pcaudit.audit.panels import Panel
@@ -24,10 +22,10 @@ def fingerprint(subject: Subject) -> str:
         judged = map(_of_group, subject.hierarchy.groups)
         return _hash([sorted(judged), name_key(subject.winner or "")])
     if isinstance(subject, Remark):
-        return _hash([subject.kind, sorted(_digest(r.alternatives, [r.matrix]) for r in subject.records)])
+        return _hash([subject.kind, sorted(_digest(r.alternatives, [r.sheet]) for r in subject.records)])
     if isinstance(subject, Panel):
         return _of_group(subject.group)
-    return _digest(subject.record.alternatives, [subject.record.matrix])
+    return _digest(subject.record.alternatives, [subject.record.sheet])
 
 
 def records_of(subject: Subject) -> list[Record]:
@@ -39,14 +37,14 @@ def records_of(subject: Subject) -> list[Record]:
 
 
 def _of_group(group: Group) -> str:
-    absent = [in_order(record.matrix, record.alternatives, group.alternatives) for record in group.absent]
+    absent = [in_order(record.sheet, record.alternatives, group.alternatives) for record in group.absent]
     return _digest(group.alternatives, [*group.stack, *absent])
 
 
-def _digest(names: Sequence[str], matrices: list[Array | None]) -> str:
+def _digest(names: Sequence[str], sheets: list[Array | None]) -> str:
     keys = list(map(name_key, names))
-    cells = np.ix_(*[sorted(range(len(keys)), key=keys.__getitem__)] * 2)
-    texts = sorted(" ".join(f"{value:.6g}" for value in m[cells].ravel()) for m in matrices if m is not None)
+    ordered = [in_order(sheet, names, sorted(names, key=name_key)) for sheet in sheets if sheet is not None]
+    texts = sorted(" ".join(f"{value:.6g}" for value in sheet.ravel()) for sheet in ordered)
     return _hash([sorted(keys), texts])
 
 

@@ -32,6 +32,7 @@ class Ruling(NamedTuple):
     errors: list[str]
     waived: list[str]  # the fingerprints of the waivers that are in force, and match something
     excused: list[tuple[Failure, Waiver]]  # what would fail without them
+    has_marks: bool = False
 
     @property
     def exit_code(self) -> int:
@@ -66,6 +67,7 @@ def judge(report: Report, policy: Policy) -> Ruling:
         errors=_errors(report, policy),
         waived=list(covers.values()),
         excused=[(one, in_force[covers[id(one.subject)]]) for one in found if id(one.subject) in covers],
+        has_marks=any(record.marks is not None for record in report.records),
     )
 
 

@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pcaudit.audit.settings import Settings
+from pcaudit.audit.structure.decision_file import DecisionFile
 from pcaudit.audit.structure.given import Given
 from pcaudit.audit.structure.grouping import Group, in_order, places_of
 from pcaudit.audit.structure.links import SEPARATOR, Question
 from pcaudit.audit.structure.tree import Hierarchy
 from pcaudit.core.committees import Committees
+from pcaudit.core.points import Scoring, as_shares
 from pcaudit.core.record import name_key, name_order
 from pcaudit.core.stacks import Array, chunks
 from pcaudit.core.synthesis import NOBODY, Tree, lone_tree
@@ -47,11 +49,15 @@ class Case(NamedTuple):
     listed_experts: list[str]
     listed_alternatives: tuple[str, ...]
     listed_nodes: list[int]  # for each node of the hierarchy, its number here
+    full_points: float | None = None  # if the result is in points: all that can be had
 
     def by_name(self, values: Array) -> dict[str, float]:
         """A value for each alternative."""
         own = dict(zip(self.alternatives, values.tolist()))
         return {name: own[name] for name in self.listed_alternatives}
+
+    def in_points(self, totals: Array) -> dict[str, float] | None:
+        return self.by_name(totals * self.full_points) if self.full_points else None
 
     def named(self, marked: Array) -> list[str]:
         """The experts who are marked."""
@@ -70,13 +76,14 @@ class Case(NamedTuple):
         return self._replace(sheets=sheets)
 
 
-def question_case(group: Group) -> Case:
+def question_case(group: Group, in_points: bool = False) -> Case:
     names = name_order(group.alternatives)
     experts, sheets = _seated_by_answers({0: (group, names, group.experts)}, group.experts)
-    return Case(lone_tree(len(names)), experts, names, [names], sheets, {}, group.experts, group.alternatives, [0])
+    tree = lone_tree(len(names))._replace(points=in_points)
+    return Case(tree, experts, names, [names], sheets, {}, group.experts, group.alternatives, [0])
 
 
-def decision_case(hierarchy: Hierarchy, ideal: bool) -> Case:
+def decision_case(hierarchy: Hierarchy, file: DecisionFile) -> Case:
     questions, listed = [node.question for node in hierarchy.nodes], hierarchy.items
     below = {(parent, listed[parent][item]): at for at, (_, parent, item) in enumerate(hierarchy.nodes) if at}  # type: ignore[index]
     order = [0]
@@ -95,14 +102,15 @@ def decision_case(hierarchy: Hierarchy, ideal: bool) -> Case:
         nodes=tuple(tuple(children[place, item] for item in names) for place, names in zip(order, items)),
         alternatives=len(alternatives),
         criteria_only=not hierarchy.alternatives,
-        ideal=ideal,
+        ideal=file.synthesis == "ideal",
+        points=file.synthesis == "points" and bool(hierarchy.alternatives),
     )
     judged, given = {}, {}
     for node, question in enumerate(questions[place] for place in order):
         if question.group:
             judged[node] = question.group, items[node], _seat_names(question.group)
         elif question.given:
-            given[node] = given_weights(question.given, items[node])
+            given[node] = given_weights(question.given, items[node], file.scoring if tree.scores_points(node) else None)
     listed_experts = experts_of(hierarchy)
     experts, sheets = _seated_by_answers(judged, listed_experts)
     return Case(
@@ -115,13 +123,20 @@ def decision_case(hierarchy: Hierarchy, ideal: bool) -> Case:
         listed_experts=listed_experts,
         listed_alternatives=hierarchy.alternatives or tuple(leaf_names),
         listed_nodes=[numbers[place] for place in range(len(order))],
+        full_points=_full_points(questions[0].given) if tree.points else None,
     )
 
 
-def given_weights(given: Given, items: tuple[str, ...]) -> Array:
+def _full_points(goal: Given | None) -> float:
+    """The criteria's points as written. Weights that were judged are out of 100."""
+    return sum(goal.values.values()) if goal else 100
+
+
+def given_weights(given: Given, items: tuple[str, ...], scoring: Scoring | None = None) -> Array:
+    """Shares, or with a `scoring` the coefficients."""
     scores = given.scores()
     values = np.array(list(scores.values()), float)[places_of(items, list(scores))]
-    return np.asarray(values / values.sum())
+    return scoring.rounded(values) if scoring else as_shares(values)
 
 
 def told_apart(wanted: list[tuple[int, str]], questions: list[Question]) -> list[str]:
@@ -161,7 +176,7 @@ def _seated_by_answers(
     rows, sheets, keys = {name_key(name): row for row, name in enumerate(experts)}, {}, np.zeros(len(experts))
     for node, (group, items, names) in judged.items():
         seats = list(range(len(names))) if names is experts else [rows[name_key(name)] for name in names]
-        stacks, votes = np.ones((2, len(experts), len(items), len(items))), np.zeros(len(experts))
+        stacks, votes = np.ones((2, len(experts), *group.stack.shape[1:])), np.zeros(len(experts))
         stacks[:, seats] = in_order(np.array([group.stack, group.own_answers]), group.alternatives, items)
         votes[seats] = group.votes
         sheets[node] = Sheet(group, seats, stack=stacks[0], own_answers=stacks[1], votes=votes)
@@ -184,7 +199,8 @@ def batches(cases: Sequence[Case], settings: Settings) -> Iterator[tuple[list[in
     """The positions of some cases of one shape, and their answers as given."""
     shapes = defaultdict(list)
     for position, case in enumerate(cases):
-        shapes[case.tree, len(case.experts), tuple(case.sheets)].append(position)
+        sheets = tuple((node, sheet.stack.shape) for node, sheet in case.sheets.items())
+        shapes[case.tree, sheets].append(position)
     for positions in shapes.values():
         first = cases[positions[0]]
         cells = sum(sheet.stack.size for sheet in first.sheets.values())
@@ -196,6 +212,7 @@ def batches(cases: Sequence[Case], settings: Settings) -> Iterator[tuple[list[in
                 given={node: np.array([cases[at].given[node] for at in some]) for node in first.given},
                 method=settings.method,
                 aggregate=settings.aggregate,
+                scoring=settings.decision_file.scoring,
             )
             yield some, committees
 

@@ -6,11 +6,25 @@ import numpy as np
 
 from pcaudit.core.committees import Committees
 from pcaudit.core.priorities import TIE
-from pcaudit.core.stacks import Array
+from pcaudit.core.stacks import Array, holds_marks
 from pcaudit.core.synthesis import global_weights, item_values
 from pcaudit.detectors.group.traces import of_others
 
 _FLOOR = 1e-6  # of a spread, so that a unanimous panel has no leanings
+# In logs, from no points to all. A mark out of 10 then moves a bid about as far as a step from 1 to 3 on a 1-9 form.
+_RANGE_OF_MARKS, _RANGE_OF_GRADES = 5, 2
+
+
+def _views(committees: Committees, node: int) -> Array:
+    """(decisions, experts, n): log weights, or marks and grade sums stretched to a like spread."""
+    stack = committees.stacks[node]
+    if holds_marks(stack):
+        top = committees.scoring.top_mark or np.maximum(stack.max(axis=(1, 2, 3))[:, None, None], _FLOOR)
+        return np.asarray(_RANGE_OF_MARKS * stack[:, :, 0] / top)
+    if not committees.is_added(node):
+        return np.log(committees.own_weights[node])
+    own = committees.scoring.own(stack)
+    return np.asarray(_RANGE_OF_GRADES * own / own.max(axis=2, keepdims=True).mean(axis=1, keepdims=True))
 
 
 def _questions(committees: Committees) -> Iterator[tuple[Array, Array, Array]]:
@@ -22,7 +36,7 @@ def _questions(committees: Committees) -> Iterator[tuple[Array, Array, Array]]:
     shares, values = global_weights(tree, local), item_values(tree, local)
     direct = [node for node in committees.stacks if tree.compares_alternatives(node)]
     for node in direct or committees.stacks:
-        logs = np.log(committees.own_weights[node])
+        logs = _views(committees, node)
         if tree.criteria_only:
             reach = (values[node] > 0).astype(float)
         elif direct:

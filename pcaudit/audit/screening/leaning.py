@@ -16,6 +16,8 @@ from pcaudit.audit.results.leanings import opinions
 from pcaudit.audit.screening.rule import Flaw, Rule, Run
 from pcaudit.core.committees import Committees, in_turn
 from pcaudit.core.groups import MIN_EXPERTS
+from pcaudit.core.points import as_shares
+from pcaudit.core.record import listed
 from pcaudit.core.stacks import Array
 from pcaudit.core.synthesis import NOBODY, ranking, winners
 
@@ -83,11 +85,13 @@ def _variance_of_rest(views: Array, turn: Array, sizes: Array) -> Array:
 
 
 def _text(case: Case, count: int, pair: list[int], theirs: Array, others: Array) -> str:
-    winner, rival = (case.alternatives[place] for place in pair)
-    return (
-        f"their answers alone give {winner} {theirs[pair[0]]:.1%} and {rival} {theirs[pair[1]]:.1%}, "
-        f"where the other {len(case.experts) - count} give {others[pair[0]]:.1%} and {others[pair[1]]:.1%}"
-    )
+    def got(totals: Array) -> list[str]:
+        if case.full_points:
+            return [f"{case.full_points * totals[place]:.2f} points" for place in pair]
+        return [f"{as_shares(totals)[place]:.1%}" for place in pair]
+
+    own = listed([f"{case.alternatives[place]} {figure}" for place, figure in zip(pair, got(theirs))])
+    return f"their answers alone give {own}, where the other {len(case.experts) - count} give {listed(got(others))}"
 
 
 RULE = Rule(

@@ -10,12 +10,14 @@ from pcaudit.audit.fragility.what_if import Change
 from pcaudit.audit.screening.rule import Flaw, Rule, Run
 from pcaudit.audit.structure.grouping import Group
 from pcaudit.core.record import counted, name_key
-from pcaudit.core.stacks import Array, slices, upper
+from pcaudit.core.stacks import Array, answers, slices
 
 _LEAST_SHARE = 0.7  # of answers that are the same
 _CHANGED = 1.6  # what an answer that differs counts against a copy: about -log(1/6), less the chance of differing
 _UNSEEN = 0.9  # experts added to every answer, so that a rare match is not impossible
 _SAME_SIDE = 0.75  # the chance that two honest experts favour the same one of a pair
+# The chance that two honest experts give one bid the same mark. Without a most, a committee of copies would pass.
+_LEAST_AGREEMENT, _MOST_AGREEMENT = 0.45, 0.75
 _FREE = 0.45  # about the share of a large matrix that its other answers leave open
 
 
@@ -80,16 +82,18 @@ def _among(panels: list[Group]) -> Iterator[Flaw]:
 
 def _choices(panels: list[Group], seats: list[list[int]], experts: int) -> _Choices:
     sizes = [len(panel.alternatives) for panel in panels]
-    question = np.repeat(np.arange(len(panels)), [n * (n - 1) // 2 for n in sizes])
+    given = [answers(panel.own_answers) for panel in panels]
+    question = np.repeat(np.arange(len(panels)), [own.shape[1] for own in given])
+    is_mark = np.array([panel.holds_marks for panel in panels])[question]
     logs = np.full((experts, len(question)), np.nan)
-    for number, (panel, own) in enumerate(zip(panels, seats)):
-        logs[np.ix_(own, question == number)] = np.log(upper(panel.own_answers))
+    for number, own in enumerate(seats):
+        logs[np.ix_(own, question == number)] = given[number]
     answered = ~np.isnan(logs)
     expert, pair = answered.nonzero()
     value = np.rint(logs[answered] * 1e4).astype(np.int64)
 
     def tally(where: Array, what: Array) -> tuple[Array, Array]:
-        _, kind, counts = np.unique(where * 2**21 + what, return_inverse=True, return_counts=True)
+        _, kind, counts = np.unique(where * 2**38 + what, return_inverse=True, return_counts=True)
         return kind, counts[kind]
 
     column, in_panel = tally(pair, value)
@@ -99,7 +103,11 @@ def _choices(panels: list[Group], seats: list[list[int]], experts: int) -> _Choi
     habit = (own_uses - 1) / answered.sum(axis=1)[expert] * np.where(value, _SAME_SIDE, 1)
     # One's answers hang together: n - 1 of them nearly fix the rest.
     free = (_FREE + 1 / np.array(sizes))[question[pair]]
-    surprise = np.sqrt(-np.log(np.maximum(consensus, habit).clip(max=1)) * free)
+    chance = np.maximum(consensus, habit).clip(max=1)
+    if (marks := is_mark[pair]).any():  # markers who are trained alike often agree, so go by how often these do
+        agreement = np.mean((in_panel[marks] - 1) / np.maximum(answered.sum(axis=0)[pair[marks]] - 1, 1))
+        chance[marks], free[marks] = np.maximum(chance[marks], agreement).clip(_LEAST_AGREEMENT, _MOST_AGREEMENT), 1
+    surprise = np.sqrt(-np.log(chance) * free)
     shared = in_panel > 1
     kinds, column = np.unique(column[shared], return_inverse=True)
     tables = np.zeros((2, experts, len(kinds)), np.float32)

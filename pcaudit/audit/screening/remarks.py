@@ -57,7 +57,7 @@ class Remark:
             "text": self.flaw.text,
             "decides": self.decides,
             "decision": self.records[0].decision,
-            "corrected": shown and {"winner": shown.winner, "weights": shown.weights},
+            "corrected": shown and {"winner": shown.winner, "weights": shown.weights, "totals": shown.totals},
         }
 
 
@@ -93,7 +93,8 @@ def _alone(remarks: list[Remark], method: str) -> list[Remark]:
     """A mended matrix outside every case is its own result."""
     mended = [None if remark.case else remark.flaw.undo[0].mended for remark in remarks]
     matrices = (
-        new and in_order(new.matrix, new.alternatives, old.records[0].alternatives) for new, old in zip(mended, remarks)
+        in_order(new.matrix, new.alternatives, old.records[0].alternatives) if new and new.marks is None else None
+        for new, old in zip(mended, remarks)
     )
     for some, stack in by_size(matrices):
         given = np.array([remarks[at].records[0].matrix for at in some])

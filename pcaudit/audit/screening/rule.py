@@ -33,8 +33,13 @@ class Run:
         """For each size, the places of the matrices that count, and their (count, n, n) stack with NaN for blanks."""
         return list(by_size(record.ranked if record.counts else None for record in self.records))
 
-    def mended(self, place: int, matrix: Array) -> list[Change]:
-        return [Change(place, self.records[place]._replace(matrix=matrix))]
+    @cached_property
+    def marked(self) -> list[tuple[int, Record, Array]]:
+        """The sheets of marks that count: each one's place, record and marks."""
+        return [(place, r, r.marks) for place, r in enumerate(self.records) if r.marks is not None and r.counts]
+
+    def mended(self, place: int, sheet: Array) -> list[Change]:
+        return [Change(place, self.records[place].with_sheet(sheet))]
 
 
 class Rule(NamedTuple):

@@ -1,4 +1,4 @@
-"""One position on the form, or one strength, for every pair. It is undone by leaving the matrix out."""
+"""One position on the form, or one strength, for every pair; or one mark for all. It is undone by leaving them out."""
 
 from collections.abc import Iterator
 
@@ -14,6 +14,9 @@ _FEWEST_POSITIONS, _FEWEST_STRENGTHS = 3, 6  # answers. Fewer are often the same
 
 
 def find(run: Run) -> Iterator[Flaw]:
+    for place, _, marks in run.marked:
+        if len(marks) >= _FEWEST_POSITIONS and np.ptp(marks) < _SAME:
+            yield Flaw(RULE, f"all {len(marks)} marks are {marks[0]:g}", [Change(place, vote=0)])
     for places, stack in run.stacks:
         logs = np.log(upper(stack))
         answers = (~np.isnan(logs)).sum(axis=1)
@@ -31,6 +34,4 @@ def _all_same(values: Array) -> Array:
     return np.asarray(np.nanmax(values, axis=1) - np.nanmin(values, axis=1) < _SAME)
 
 
-RULE = Rule(
-    "uniform", find, "the same answer to every pair", "Once it is set aside", of_one_matrix=True, is_common=True
-)
+RULE = Rule("uniform", find, "the same answer throughout", "Once it is set aside", of_one_matrix=True, is_common=True)

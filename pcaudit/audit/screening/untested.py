@@ -9,7 +9,7 @@ from pcaudit.detectors.matrix.classifier import MIN_SIZE
 
 
 def find(run: Run) -> Iterator[Flaw]:
-    for group in run.groups:
+    for group in (group for group in run.groups if not group.holds_marks):  # no marks are tested, as reports say
         shapes_a_result = group.is_panel or id(group) in run.tested
         tested_jointly = run.tested.get(id(group)) and len(group.alternatives) < MIN_SIZE
         places = [place for place in group.places if run.results[place].verdict == NOT_ASSESSED]

@@ -8,15 +8,20 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, NoReturn
 
-from pcaudit.audit.structure.given import Given
+from pcaudit.audit.structure.given import FORMULAS, Given, figure
 from pcaudit.core.errors import InputError, near_match, require_choice
 from pcaudit.core.inputs import Held, bytes_of
+from pcaudit.core.points import GRADES, ROUNDINGS, Scoring
 from pcaudit.core.record import MAX_ALTERNATIVES, Record, name_key
 from pcaudit.core.synthesis import SYNTHESES
 from pcaudit.core.toml import read_toml
 
 FORMAT_VERSION = 2  # it only adds keys to version 1, so a file need not state it
-_KEYS = ("version", "format_version", "synthesis", "questions", "given", "experts", "criteria_only", "roster")
+_KEYS = ("version", "format_version", "synthesis", "questions", "given", "experts", "criteria_only", "roster",
+         *Scoring._fields)  # fmt: skip
+_ONLY_FOR_POINTS = ("grades", "rescale", "decimals", "rounding")
+_MOST_DECIMALS = 8
+_WHOLE_PRICE = 100  # per cent, which no discount exceeds
 _SMALLEST, _LARGEST = 1e-15, 1e15
 
 
@@ -30,6 +35,7 @@ class DecisionFile:
     given: dict[str, Given] = field(default_factory=dict)
     experts: dict[str, float] = field(default_factory=dict)
     roster: tuple[str, ...] = ()  # who should have answered
+    scoring: Scoring = field(default_factory=Scoring)
 
     def refuse(self, key: str, why: str) -> NoReturn:
         raise InputError(f"decision file {self.name}: {key}: {why}")
@@ -44,6 +50,7 @@ class DecisionFile:
             record._replace(
                 parent=parents.get(name_key(record.question or ""), record.parent),
                 weight=votes.get(name_key(record.expert or ""), record.weight),
+                top_mark=self.scoring.top_mark,
             )
             for record in records
         ]
@@ -134,6 +141,29 @@ def _parsed(data: Mapping[str, Any], name: str, sha256: str | None) -> DecisionF
         given={key: _given(entry, f"given.{key}") for key, entry in _table(data.get("given", {}), "given").items()},
         experts={expert: _number(vote, f"experts.{expert}") for expert, vote in votes.items()},
         roster=tuple(roster),
+        scoring=_scoring(data, synthesis),
+    )
+
+
+def _scoring(data: Mapping[str, Any], synthesis: str) -> Scoring:
+    if synthesis != "points" and (key := next((key for key in _ONLY_FOR_POINTS if key in data), None)):
+        raise InputError(f'{key} counts only in a tender that is scored in points; add synthesis = "points"')
+    if synthesis == "points" and data.get("criteria_only"):
+        raise InputError('synthesis = "points" gives points to alternatives, and criteria_only has none; remove one')
+    require_choice("value of grades:", grades := data.get("grades", GRADES[0]), GRADES)
+    require_choice("rounding", rounding := data.get("rounding", ROUNDINGS[0]), ROUNDINGS)
+    decimals = data.get("decimals")
+    if decimals is not None and (type(decimals) is not int or not 0 <= decimals <= _MOST_DECIMALS):
+        raise InputError(f"decimals must be a whole number from 0 to {_MOST_DECIMALS}, not {decimals!r:.40}")
+    if decimals is None and "rounding" in data:
+        raise InputError("rounding needs the number of decimals to keep; add one, such as decimals = 2")
+    return Scoring(
+        top_mark=_number(data["top_mark"], "top_mark", may_be_zero=False) if "top_mark" in data else None,
+        drop_extremes=_flag(data, "drop_extremes", ""),
+        grades=grades,
+        rescale=_flag(data, "rescale", ""),
+        decimals=decimals,
+        rounding=rounding,
     )
 
 
@@ -144,10 +174,34 @@ def _given(entry: Any, key: str) -> Given:
     if not 0 < len(values) <= MAX_ALTERNATIVES:
         raise InputError(f"{key}.values needs 1 to {MAX_ALTERNATIVES} items, such as {{ Merit = 70, Price = 30 }}")
     lower = _flag(entry, "lower_is_better", f"{key}.") if "lower_is_better" in entry else None
-    numbers = {item: _number(value, f"{key}.values.{item}", may_be_zero=not lower) for item, value in values.items()}
-    if not any(numbers.values()):
+    are_prices = "base" in entry if "formula" in entry else lower
+    numbers = {item: _number(v, f"{key}.values.{item}", may_be_zero=not are_prices) for item, v in values.items()}
+    terms = {n: _number(entry[n], f"{key}.{n}", may_be_zero=False) for n in ("base", "x", "exponent") if n in entry}
+    given = Given(numbers, lower, checked=_flag(entry, "checked", f"{key}."), formula=entry.get("formula"), **terms)
+    for item in (item for item, price in numbers.items() if given.base and price > given.base):
+        cure = "correct it, or remove a bid that was excluded"
+        raise InputError(
+            f"{key}.values.{item} is {figure(numbers[item])}, above the base of {figure(terms['base'])}; {cure}"
+        )
+    if given.formula is not None:
+        _check_formula(given, key)
+    elif not any(numbers.values()):
         raise InputError(f"{key}.values are all 0; give at least one a number above 0")
-    return Given(numbers, lower_is_better=lower, checked=_flag(entry, "checked", f"{key}."))
+    return given
+
+
+def _check_formula(given: Given, key: str) -> None:
+    require_choice(f"formula in {key}:", str(given.formula), FORMULAS)
+    if (term := FORMULAS[str(given.formula)]) and getattr(given, term) is None:
+        raise InputError(f"{key}: the {given.formula} formula needs {term}; add the value that the tender sets")
+    if given.formula == "bilinear" and (given.x or 0) > 1:
+        raise InputError(f"{key}.x is {given.x:g}, and a coefficient is at most 1; write one such as 0.85")
+    if given.base is None and max(given.values.values()) > _WHOLE_PRICE:
+        raise InputError(f"{key}.values are too large for discounts; if they are prices, add the tender's base")
+    if len(set(given.values.values())) == 1:
+        alike = "equal" if given.discounts.any() else "0"
+        cure = "correct the values, or remove the formula and give every bid the same value, for full points"
+        raise InputError(f"{key}: all discounts are {alike}, so the formula has nothing to divide by; {cure}")
 
 
 def _table(value: Any, key: str) -> dict[str, Any]:

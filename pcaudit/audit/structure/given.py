@@ -6,9 +6,13 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 from typing import NamedTuple
 
+import numpy as np
+
 from pcaudit.core.inputs import Input
 from pcaudit.core.record import name_key
+from pcaudit.core.stacks import Array
 
+FORMULAS = {"linear": None, "bilinear": "x", "power": "exponent"}  # and the key that each needs
 _PRICE = re.compile(
     r"\b(prices?|costs?|fees?|tariff|prezz[oi]|cost[oi]|preis|kosten|prix|co[uû]t|precio|pre[cç]o|cena|koszt|prijs"
     r"|цена|стоимость)\b|价格|価格|가격"
@@ -25,10 +29,35 @@ class Given(NamedTuple):
     values: dict[str, float]
     lower_is_better: bool | None = None  # None if the file does not say, which counts as higher
     checked: bool = False  # its author vouches for values that look like slips
+    formula: str | None = None  # of a price, from its discount
+    base: float | None = None  # that the discounts are taken from; without it the values are the discounts
+    x: float | None = None  # the bilinear formula's coefficient at the mean discount
+    exponent: float | None = None
+
+    @property
+    def prefers_lower(self) -> bool:
+        return self.base is not None if self.formula else bool(self.lower_is_better)
+
+    @property
+    def discounts(self) -> Array:
+        values = np.array(list(self.values.values()), float)
+        return values if self.base is None else 1 - values / self.base
 
     def scores(self) -> dict[str, float]:
-        """Higher is better. They do not yet sum to 1."""
-        return {item: 1 / value if self.lower_is_better else value for item, value in self.values.items()}
+        """Higher is better, and the best is 1."""
+        values = np.array(list(self.values.values()), float)
+        if not self.formula:
+            scores = values.min() / values if self.lower_is_better else values / (values.max() or 1)
+        elif self.formula == "bilinear":
+            scores = bilinear(self.discounts, self.x or 1)
+        else:
+            scores = (self.discounts / self.discounts.max()) ** (self.exponent if self.formula == "power" else 1)
+        return dict(zip(self.values, scores.tolist()))
+
+
+def bilinear(discounts: Array, x: float) -> Array:
+    """From 0 to x up to the mean discount, and on to 1 at the greatest."""
+    return np.asarray(np.interp(discounts, [0, discounts.mean(), discounts.max()], [0, x, 1]))
 
 
 class Misgiving(NamedTuple):
@@ -46,7 +75,7 @@ def figure(value: float) -> str:
     return f"{value:,.10g}" if value >= 1 else f"{value:.4g}"
 
 
-def weight_misgivings(name: str, given: Given, own_weight: float | None) -> Iterator[Misgiving]:
+def weight_misgivings(name: str, given: Given, own_weight: float | None, scaled: bool) -> Iterator[Misgiving]:
     """Of criteria. `own_weight` is this question's, if that is given too: its parts may sum to it."""
     total, scores = sum(given.values.values()), given.scores()
     if given.lower_is_better:
@@ -66,7 +95,9 @@ def weight_misgivings(name: str, given: Given, own_weight: float | None) -> Iter
         return
     for whole in (1, 100):
         if len(scores) > 1 and _MEANT_AS_WHOLE[0] < total / whole < _MEANT_AS_WHOLE[1] and not _is_whole(total):
-            yield Misgiving(f"the weights of {name} sum to {figure(total)}, not {whole}, and were scaled to fit")
+            yield Misgiving(
+                f"the weights of {name} sum to {figure(total)}, not {whole}" + ", and were scaled to fit" * scaled
+            )
 
 
 def _is_whole(total: float) -> bool:
@@ -75,8 +106,13 @@ def _is_whole(total: float) -> bool:
 
 def measure_misgivings(name: str, given: Given) -> Iterator[Misgiving]:
     """Of values that the alternatives have."""
+    if given.formula and given.base is None:
+        if given.lower_is_better:
+            text = f"{name} has a formula and no base, so its values count as discounts, and a higher one as better"
+            yield Misgiving(text, Given(given.values, lower_is_better=True), "prices, with no formula")
+        return
     is_price = bool(_PRICE.search(name_key(name).replace("_", " ")))
-    if is_price and given.lower_is_better is None and all(given.values.values()):
+    if is_price and given.lower_is_better is None and not given.formula and all(given.values.values()):
         text = f"{name} sounds like a price, and a higher value counts as better"
         yield Misgiving(text, given._replace(lower_is_better=True), "lower_is_better = true")
     far = _FAR_PRICE if is_price else _FAR_MEASURE
@@ -88,4 +124,5 @@ def measure_misgivings(name: str, given: Given) -> Iterator[Misgiving]:
     if not 1 / far < positive[odd] / usual[odd] < far:
         meant = positive[odd] * 10 ** round(math.log10(usual[odd] / positive[odd]))
         text = f"{odd} has {figure(positive[odd])} for {name}, beside about {figure(usual[odd])} for the others"
-        yield Misgiving(text, given._replace(values=given.values | {odd: meant}), figure(meant))
+        possible = given.base is None or meant < given.base
+        yield Misgiving(text, given._replace(values=given.values | {odd: meant}) if possible else None, figure(meant))

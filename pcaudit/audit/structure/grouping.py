@@ -11,7 +11,7 @@ import numpy as np
 from pcaudit.core.completion import reachable
 from pcaudit.core.groups import MIN_EXPERTS
 from pcaudit.core.record import SLIP, Record, listed, name_key, name_order
-from pcaudit.core.stacks import Array
+from pcaudit.core.stacks import Array, holds_marks
 
 Variants = dict[frozenset[str], list[int]]  # the places of one question's records, by their alternatives
 
@@ -33,6 +33,11 @@ class Group(NamedTuple):
     notes: list[str]
     incomplete: bool  # another spelling left some experts out
     absent: list[Record]  # they answered, and have a vote of 0
+    unusable: list[Record]  # they answered, and their answers give no ranking
+
+    @property
+    def holds_marks(self) -> bool:
+        return holds_marks(self.stack)
 
 
 def find_groups(records: Sequence[Record]) -> list[Group]:
@@ -42,7 +47,7 @@ def find_groups(records: Sequence[Record]) -> list[Group]:
     for place, record in enumerate(records):
         # Bare matrices need have nothing to do with each other, unless questions are named after their items.
         if record.expert or record.question or (named and record.name_set & named):
-            names = record.name_set if record.ranked is not None else frozenset()
+            names = record.name_set if record.is_usable else frozenset()
             if record.counts:
                 questions[record.decision, name_key(record.question or "")][names].append(place)
             else:
@@ -53,12 +58,19 @@ def find_groups(records: Sequence[Record]) -> list[Group]:
             if not _is_panel([records[place] for place in places]):
                 strays[decision, names] += [records[place] for place in places if records[place].expert]
     groups = [
-        _group(records, places, variants, strays[decision, names][:200], absent[decision, question, names])
+        _group(records, alike, variants, strays[decision, names][:200], absent[decision, question, names])
         for (decision, question), variants in questions.items()
         for names, places in variants.items()
         if names
+        for alike in _by_kind(records, places)
     ]
     return sorted(groups, key=lambda group: group.places[0])
+
+
+def _by_kind(records: Sequence[Record], places: list[int]) -> list[list[int]]:
+    """Marks and comparisons cannot be averaged."""
+    kinds = ([place for place in places if (records[place].marks is None) == compared] for compared in (True, False))
+    return list(filter(None, kinds))
 
 
 def _is_panel(members: list[Record]) -> bool:
@@ -71,11 +83,11 @@ def _group(
     """`variants` answer the same question; `strays` have the same alternatives, and are in no panel."""
     members = [records[place] for place in places]
     names, answers, is_panel = members[0].alternatives, Counter(r.who for r in members), _is_panel(members)
-    stack = own = np.array([in_order(record.matrix, record.alternatives, names) for record in members])
+    stack = own = np.array([in_order(record.sheet, record.alternatives, names) for record in members])
     if any(record.assumed for record in members):
         own = np.array([in_order(_own_answers(record), record.alternatives, names) for record in members])
     votes = np.array([1 if record.weight is None else record.weight for record in members], float)
-    unusable = [records[place].who for place in variants.get(frozenset(), ())]
+    unusable = [records[place] for place in variants.get(frozenset(), ())]
     mismatches = list(_mismatches(records, members, variants, strays)) if is_panel else []
     return Group(
         decision=members[0].decision,
@@ -89,19 +101,20 @@ def _group(
         own_answers=own,
         votes=votes,
         is_panel=is_panel,
-        notes=[*_notes(members, answers, unusable), *mismatches],
+        notes=[*_notes(members, answers, [record.who for record in unusable]), *mismatches],
         incomplete=bool(mismatches),
-        absent=absent,
+        absent=[record for record in absent if (record.marks is None) == (members[0].marks is None)],
+        unusable=unusable,
     )
 
 
-def in_order(matrix: Array | None, names: Sequence[str], wanted: Sequence[str]) -> Array:
-    """A matrix or a stack, with its alternatives in the wanted order."""
-    assert matrix is not None
+def in_order(sheet: Array | None, names: Sequence[str], wanted: Sequence[str]) -> Array:
+    """A sheet or a stack, with its alternatives in the wanted order."""
+    assert sheet is not None
     if names == wanted:
-        return matrix
+        return sheet
     order = places_of(wanted, names)
-    return matrix[..., order, :][..., order]
+    return (sheet if holds_marks(sheet) else sheet[..., order, :])[..., order]
 
 
 def in_name_order(record: Record) -> Record:

@@ -21,6 +21,7 @@ class Question:
     group: Group | None = None
     given: Given | None = None
     notes: list[str] = field(default_factory=list)
+    left_out: list[Group] = field(default_factory=list)  # answers to it that do not fit the others
     below: dict[int, list["Question"]] = field(default_factory=dict)  # by item; more than one is ambiguous
 
     @cached_property
@@ -88,7 +89,9 @@ def _judged(groups: Sequence[Group], fixed: dict[tuple[str, ...], Question]) -> 
         if question.path in fixed:
             fixed[question.path].notes.append(f"the given weights of {question.title} replace the experts' answers")
         elif main := next((other for other in others[:20] if overlap(other.keys, question.keys)), None):
-            main.notes.append(f"left out of {main.title}, as the names of items differ: {listed(group.experts, 5)}")
+            why = "marks and comparisons do not mix" if main.keys == question.keys else "the names of items differ"
+            main.notes.append(f"left out of {main.title}, as {why}: {listed(group.experts, 5)}")
+            main.left_out.append(group)
         else:
             others.append(question)
             kept[place] = question

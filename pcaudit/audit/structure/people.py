@@ -24,7 +24,7 @@ def require_votes(records: Sequence[Record], file: DecisionFile) -> None:
     if not any(record.weight is not None for record in records):
         return
     for record in records:
-        if record.matrix is not None and name_key(record.who) not in settled:
+        if record.sheet is not None and name_key(record.who) not in settled:
             by_question[record.decision, name_key(record.question or "")].append(record)
     for (_, question), answers in by_question.items():
         weights = [record.weight for record in answers if record.weight is not None]
@@ -50,7 +50,7 @@ def people_doubts(records: Sequence[Record], file: DecisionFile, shown: Callable
 def _against_roster(records: list[Record], file: DecisionFile, shown: Callable[[str], str]) -> Iterator[Doubt]:
     members = {name_key(name): name for name in file.roster}
     excused = {name_key(name) for name, vote in file.experts.items() if vote == 0}
-    present = {name_key(record.who): record.who for record in records if record.counts and record.ranked is not None}
+    present = {name_key(record.who): record.who for record in records if record.counts and record.is_usable}
     if missing := [shown(name) for key, name in members.items() if key not in present and key not in excused]:
         cure = "add their answers with a vote, or take them off it"
         yield Doubt(f"{listed(missing)}: on the roster, and no answer of theirs counts; {cure}", stops=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from pcaudit.audit.structure import tender
 from pcaudit.audit.structure.decision_file import DecisionFile
 from pcaudit.audit.structure.given import Given
 from pcaudit.audit.structure.grouping import Group
@@ -70,7 +71,7 @@ def find_hierarchies(
         if len(own) + len(given) + len(file.given) > 1:
             questions = linked_questions(own, {**(given if key is None else {}), **file.given})
             found += _of_one_key(key, questions, file, strict=len(by_key) == 1)
-    unusable = [record for record in records if record.ranked is None] if any(one.gap for one in found) else []
+    unusable = [record for record in records if not record.is_usable] if any(one.gap for one in found) else []
     for hierarchy in found:
         hierarchy.gap = hierarchy.gap and _explained(
             hierarchy.gap, [r for r in unusable if r.decision == hierarchy.key]
@@ -103,7 +104,20 @@ def _of_one_key(key: str | None, questions: list[Question], file: DecisionFile, 
     for tree in trees:
         tree.gap = tree.gap or _settle_leaves(tree, lone, file, strict)
         tree.notes += [note for node in tree.nodes for note in node.question.notes]
-    return trees + list(_unweighted(key, lone, trees))
+    return [_as_tender(tree, file) for tree in (*trees, *_unweighted(key, lone, trees))]
+
+
+def _as_tender(tree: Hierarchy, file: DecisionFile) -> Hierarchy:
+    """With whatever keeps its marks or grades from being added up."""
+    questions = [node.question for node in tree.nodes]
+    if tender.lacks_top_mark(questions, file):
+        if file.name and not tree.gap:
+            file.refuse("top_mark", "the answers are marks; add the highest that could be given, such as top_mark = 10")
+        gap = tree.gap or Gap("the answers are marks, and nothing says how high they could go")
+        tree.gap = gap._replace(lines=(*tender.POINTS_LINES[file.synthesis == "points" :], *gap.lines))
+    elif not tree.gap and (reason := next(tender.missing_answers(questions, file), None)):
+        tree.gap = Gap(reason)
+    return tree
 
 
 def _refuse_stray_names(roots: list[Question], questions: list[Question], file: DecisionFile) -> None:

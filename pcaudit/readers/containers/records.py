@@ -11,10 +11,12 @@ from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Input
 from pcaudit.core.record import FORMAT_VERSION, MAX_ALTERNATIVES, Label, Record, Stated, default_names, name_key
 from pcaudit.readers.draft import from_rows
+from pcaudit.readers.sheet_of_marks import marks_record
 from pcaudit.readers.values import is_number, number, text, vote
 
 MAX_LINE = 4_000_000
 _OPTIONAL = frozenset({"decision", "parent", "weight", "stated", "assumed"})
+_VERSIONS = [str(version) for version in range(1, FORMAT_VERSION + 1)]
 _PLAIN = {float, int, type(None)}
 
 
@@ -64,11 +66,16 @@ def _is_item(data: Any) -> bool:
 def from_object(data: Any, where: str) -> Record:
     data = data if isinstance(data, dict) else {"matrix": data}
     id_, expert, question = (_name(data.get(key)) for key in ("id", "expert", "question"))
-    names, rows, version = data.get("alternatives"), data.get("matrix"), data.get("format_version", FORMAT_VERSION)
+    names, rows, version = data.get("alternatives"), data.get("matrix"), data.get("format_version", 1)
     problem = None
-    if version != FORMAT_VERSION and _name(version) != str(FORMAT_VERSION):
+    marks = data.get("marks")
+    if version != 1 and _name(version) not in _VERSIONS:
         problem = f"it is in record format {_name(version)}, and this pcaudit reads {FORMAT_VERSION}; upgrade pcaudit"
-    elif rows is None:
+    elif marks is not None and rows is not None and _name(version) != "1":
+        problem = "it has both marks and a matrix; keep one"
+    elif rows is None and marks is not None and not _fits(marks, names):
+        problem = "`marks` is not a list with a number for each of the `alternatives`; make them agree"
+    elif rows is None and marks is None:
         problem = 'it has no matrix; give one, as in {"matrix": [[1, 3], [0.333, 1]]}'
     elif names is not None and not isinstance(names, list):
         problem = "`alternatives` is not a list; give one name for each row"
@@ -84,21 +91,29 @@ def from_object(data: Any, where: str) -> Record:
         cells = tuple(tuple(map(str, cell)) for cell in given if isinstance(cell, list))
         label = Label(_name(data["attack"]), _name(data.get("promoted")), _name(data.get("over")), edits, cells)
     matrix = _plain_matrix(rows, names)
-    if matrix is None:
+    if rows is None:
+        named = [(name, mark, "") for name, mark in zip(names or default_names(len(marks or ())), marks or ())]
+        record = marks_record(where, named, expert, question)._replace(id=id_ or "", label=label)
+    elif matrix is None:
         record = from_rows(rows, where, names or None, expert, question)._replace(id=id_ or "", label=label)
     else:
         record = Record(id_ or "", expert, question, names or default_names(len(matrix)), matrix, (), where, label)
     return record if _OPTIONAL.isdisjoint(data) else _with_optional_keys(record, data)
 
 
+def _fits(values: Any, names: Any) -> bool:
+    return isinstance(values, list) and (not isinstance(names, list | tuple) or len(values) == len(names))
+
+
 def _with_optional_keys(record: Record, data: dict[str, Any]) -> Record:
+    def numbers(values: Any) -> tuple[float, ...] | None:
+        usable = _fits(values, record.alternatives) and all(map(is_number, values))
+        return tuple(number(value) or 0 for value in values) if usable else None
+
     stated = None
-    if isinstance(data.get("stated"), dict):
-        weights, cr = data["stated"].get("weights"), data["stated"].get("cr")
-        usable = isinstance(weights, list) and len(weights) == len(record.alternatives) and all(map(is_number, weights))
-        stated = Stated(
-            tuple(number(w) or 0 for w in weights) if usable else None, number(cr) if is_number(cr) else None
-        )
+    if isinstance(given := data.get("stated"), dict):
+        cr = number(given["cr"]) if is_number(given.get("cr")) else None
+        stated = Stated(weights=numbers(given.get("weights")), cr=cr, totals=numbers(given.get("totals")))
     names, pairs = record.alternatives, data["assumed"] if isinstance(data.get("assumed"), list) else []
     pairs = [pair for pair in pairs if isinstance(pair, list) and len(pair) == 2 and all(n in names for n in pair)]
     return record._replace(

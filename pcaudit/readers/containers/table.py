@@ -69,9 +69,11 @@ class Table:
         return any(cell != "" for cell in self.rows[row])
 
     def cell(self, row: int, column: int) -> str:
+        if self.flipped:
+            row, column = column, row
         if self.origin:
             row, column = (places[min(at, len(places) - 1)] for places, at in zip(self.origin, (row, column)))
-        return address(column, row) if self.flipped else address(row, column)
+        return address(row, column)
 
     def line(self, row: int) -> str:
         return f"column {address(0, row)[:-1]}" if self.flipped else f"row {row + 1}"
@@ -89,7 +91,7 @@ class Table:
         width = max(map(len, self.rows), default=0)
         require_size(width * len(self.rows))
         columns = [[self[row, column] for row in range(len(self.rows))] for column in range(width)]
-        return Table(columns, self.file, self.sheet, not self.flipped)
+        return Table(columns, self.file, self.sheet, not self.flipped, self.origin)
 
 
 def tidy(cell: Any) -> Any:

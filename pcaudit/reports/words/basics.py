@@ -3,6 +3,7 @@
 from pcaudit.audit.decisions import Decision
 from pcaudit.audit.evidence.matrices import Result
 from pcaudit.audit.panels import Panel
+from pcaudit.audit.results.ranking import Ranking
 from pcaudit.audit.screening.remarks import Remark
 from pcaudit.core.priorities import TIE
 from pcaudit.core.record import Record, judgment_text, listed
@@ -54,6 +55,11 @@ def answer(first: str, second: str, value: float) -> str:
 
 def outcome(winner: str | None) -> str:
     return f"{winner} wins" if winner else "it is a tie"
+
+
+def score(result: Decision | Panel | Ranking, name: str) -> str:
+    """What one alternative got."""
+    return f"{result.totals[name]:.2f} points" if result.totals else f"{result.weights[name]:.1%}"
 
 
 def points(share: float) -> str:

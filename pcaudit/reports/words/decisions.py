@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from pcaudit.audit.decisions import Decision, Sensitivity
 from pcaudit.core.record import counted, listed, name_key
+from pcaudit.reports.words import tender
 from pcaudit.reports.words.basics import answer, outcome, p_text, points, pushers, rarity, shortened
 from pcaudit.reports.words.panels import INNOCENT, any_one_of, exposure
 
@@ -32,6 +33,12 @@ def standing(decision: Decision) -> str:
         return f"There is no winner: {decision.reason}."
     verb, share = "weighs most," if decision.criteria_only else "wins", decision.weights[decision.winner]
     text = f"{decision.winner} {verb} with {share:.1%}, {points(decision.margin or 0)} ahead of {decision.runner_up}."
+    if decision.totals and decision.runner_up:
+        total, places = decision.totals[decision.winner], tender.decimals(decision)
+        lead = total - decision.totals[decision.runner_up]
+        text = (
+            f"{decision.winner} wins with {total:.{places}f} points, {lead:.{places}f} ahead of {decision.runner_up}."
+        )
     if decision.winner_as_given:
         return f"On the answers as given, {decision.winner_as_given} wins. With the likely push taken back, {text}"
     return text

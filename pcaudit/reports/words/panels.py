@@ -1,12 +1,13 @@
 """A panel's result, and what it rests on."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
 from pcaudit.audit.evidence.duplicates import Copies
-from pcaudit.audit.fragility.exposure import Exposure
+from pcaudit.audit.fragility.exposure import BY_ONE_EXPERT, Exposure
 from pcaudit.audit.panels import Panel
 from pcaudit.core.record import counted, listed
-from pcaudit.reports.words.basics import outcome, pushers, shortened
+from pcaudit.reports.words.basics import outcome, pushers, shortened, title
 from pcaudit.reports.words.went_in import votes
 
 INNOCENT = (
@@ -79,12 +80,29 @@ def circumstances(panel: Panel) -> Iterator[str]:
 
 
 def exposure(found: Exposure, runner_up: str | None) -> str:
+    if BY_ONE_EXPERT in found:
+        if not (way := found[BY_ONE_EXPERT]):
+            return f"No expert alone could make {runner_up} win by moving marks or grades for it and the winner."
+        moves = counted(way["edits"], "mark or grade", "marks or grades")
+        return f"One expert could make {runner_up} win by moving {moves}."
     for kind, label in ((("row", "matrix"), "discreet"), (("extreme",), "extreme")):
         if ways := [(way["experts"], way["edits"]) for name in kind if (way := found[name])]:
             experts, edits = min(ways)
             needs = f"{counted(edits, label + ' change')} by {counted(experts, 'expert')}"
             return f"It would take {needs} to make {runner_up} win."
     return f"None of the attacks tried could make {runner_up} win."
+
+
+def notes(panels: Sequence[Panel]) -> list[str]:
+    """What several panels share is said once."""
+    by_note = defaultdict(list)
+    for panel in panels:
+        for note in panel.group.notes:
+            by_note[note].append(title(panel))
+    return [
+        f"{titles[0] if len(titles) == 1 else f'Each of {len(titles)} panels'}: {note}."
+        for note, titles in by_note.items()
+    ]
 
 
 def sentences(panel: Panel) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pcaudit.audit.decisions import Decision
-from pcaudit.audit.evidence.matrices import Result
+from pcaudit.audit.evidence.matrices import NO_TRACES, Result
 from pcaudit.audit.evidence.worst_answers import worst_answers
 from pcaudit.audit.gate.fingerprints import fingerprint
 from pcaudit.audit.gate.policy import Waiver
@@ -27,9 +27,15 @@ def headline(report: Report) -> str:
         if summary["assessed"]
         else "None could be tested alone."
         if any(decision.p_value is not None for decision in report.decisions)
+        else "None could be tested, as they are marks."
+        if report.only_marks
         else "Nothing could be tested."
     )
-    rest = [f"{summary[key]:,} {key.replace('_', ' ')}" for key in ("not_assessed", "invalid") if summary[key]]
+    rest = [
+        f"{summary[key]:,} {key.replace('_', ' ')}"
+        for key in ("not_assessed", "invalid")[report.only_marks :]
+        if summary[key]
+    ]
     rest += [f"{counted(len(report.errors), 'file')} not read in full"] if report.errors else []
     text += f" Left aside: {', '.join(rest)}." if rest else ""
     if tested := sum(panel.p_value is not None for panel in report.panels):
@@ -46,6 +52,8 @@ def left_aside(report: Report) -> Iterator[str]:
     for result in report.results:
         if result.record.error:
             yield f"{title(result)} is invalid: {result.reason}"
+        elif result.reason == NO_TRACES:
+            continue  # they count in full, and their decision or panel says why it has no test
         elif id(result.record) in pooled and len(result.record.alternatives) < MIN_SIZE:
             remarks.setdefault("Too small to test alone, so tested only within the decision", []).append(title(result))
         elif result.reason:
@@ -58,6 +66,12 @@ def left_aside(report: Report) -> Iterator[str]:
 def method(report: Report) -> str:
     settings, values = report.settings, report.provenance["ri"].items()
     ri = listed([f"RI({n}) = {value:g}" for n, value in values], 4)
+    if not values:
+        return (
+            f"Marks are averaged, and the synthesis is {settings.decision_file.synthesis}."
+            if report.only_marks
+            else "No weights could be computed."
+        )
     summed = f", and {settings.decision_file.synthesis} synthesis" if any(d.weights for d in report.decisions) else ""
     table = f"CR uses the {settings.ri_table} table" + (f": {ri}." if ri else ".")
     return f"Weights by {settings.method.upper()}{summed}. {table}"
@@ -75,6 +89,8 @@ def outcome(ruling: Ruling) -> str:
         if any(rule == "evidence" for (rule, _), _ in ruling.excused):
             found += f", with evidence of manipulation (p = {p_text(ruling.p_value)} for the run),"
         return f"PASS by waiver: {found} would fail it. Waiving a finding does not remove it."
+    if ruling.p_value is None and ruling.has_marks:
+        return f"PASS, but nothing was tested for manipulation: {NO_TRACES}. They were only screened."
     if ruling.p_value is None:
         return "PASS, but nothing was left to assess, so this says nothing about manipulation."
     return f"PASS: no evidence beyond chance (p = {p_text(ruling.p_value)} for the run). That is no proof of honesty."

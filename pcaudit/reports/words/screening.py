@@ -7,7 +7,7 @@ from pcaudit.audit.evidence.matrices import Result
 from pcaudit.audit.evidence.worst_answers import WorstAnswer
 from pcaudit.audit.screening.remarks import Remark
 from pcaudit.core.record import judgment_text
-from pcaudit.reports.words.basics import title
+from pcaudit.reports.words.basics import score, title
 
 NO_ACCUSATION = "None of these is an accusation, and none counts towards p."
 
@@ -36,7 +36,7 @@ def sentence(remark: Remark) -> str:
     remedy = remark.flaw.rule.remedy + ", with the other slips" * remark.jointly
     if not after.winner:
         return f"{text} {remedy}, it is {'a tie' if after.changed else 'still a tie'}."
-    share = f"{after.weights[after.winner]:.1%}"
+    share = score(after, after.winner)
     result = f"wins with {share} instead of {after.before or 'a tie'}" if after.changed else f"still wins, with {share}"
     return f"{text} {remedy}, {after.winner} {result}. {remark.flaw.rule.advice}".rstrip()
 

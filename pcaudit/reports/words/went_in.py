@@ -8,6 +8,7 @@ from pcaudit.audit.report import Report
 from pcaudit.audit.standing import Standing
 from pcaudit.audit.structure.given import figure
 from pcaudit.core.record import listed
+from pcaudit.reports.words import tender
 from pcaudit.reports.words.basics import outcome, shortened, title
 
 _MOST_VALUES, _MOST_QUESTIONS, _MOST_SUBJECTS = 12, 8, 3
@@ -47,9 +48,9 @@ def of_decision(decision: Decision) -> Iterator[str]:
             )
         elif given := question.given:
             values = [f"{name} {figure(value)}" for name, value in given.values.items()]
-            direction = "lower" if given.lower_is_better else "higher"
-            lines.append(f"{question.title}, where {direction} is better: {listed(values, _MOST_VALUES)}.")
+            lines.append(f"{question.title}, {tender.formula(given, tree.points)}: {listed(values, _MOST_VALUES)}.")
     yield from shortened(lines, _MOST_QUESTIONS)
+    yield from tender.arithmetic(decision)
     yield from votes(decision)
 
 

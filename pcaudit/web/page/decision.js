@@ -15,9 +15,9 @@ export function newDecision(file = {}) {
 /** Only what is filled in: a weight is never invented. */
 export function decisionFile({given, questions, experts, ...rest}) {
   return {
-    ...kept(rest, Boolean),
+    ...kept(rest, value => value === 0 || Boolean(value)),
     questions: kept(questions, Boolean),
-    given: mapped(kept(given, isWhole), entry => ({...kept(entry, value => value !== undefined), values: mapped(entry.values, Number)})),
+    given: mapped(kept(given, isWhole), entry => ({...kept(entry, value => value !== undefined && value !== ""), values: mapped(entry.values, Number)})),
     experts: mapped(kept(experts, vote => vote !== ""), Number),
   };
 }
@@ -32,7 +32,7 @@ function weighsCriteria(decision, name, preview) {
 
 /** A measure has no usual direction, so the audit waits until it is chosen. */
 export const lacksDirection = (decision, preview) => Object.entries(decision.given).some(([name, entry]) =>
-  isWhole(entry) && entry.lower_is_better === undefined && !weighsCriteria(decision, name, preview));
+  isWhole(entry) && entry.lower_is_better === undefined && !entry.formula && !weighsCriteria(decision, name, preview));
 
 /** Open a blank control for each thing that is missing. */
 export function addMissing(decision, previews) {
@@ -43,9 +43,39 @@ export function addMissing(decision, previews) {
   }
   for (const supply of wanted) {
     for (const [name, entry] of Object.entries(supply.given ?? {})) decision.given[name] ??= {values: table(mapped(entry.values, () => ""))};
+    if (supply.synthesis) decision.synthesis ??= supply.synthesis;
     for (const question of Object.keys(supply.questions ?? {})) decision.questions[question] ??= "";
   }
   return JSON.stringify(decision) !== before;
+}
+
+/** A control for a number that may be left out. */
+const optional = (label, target, key, changed) =>
+  number(label, target[key] ?? "", value => { target[key] = value === "" ? "" : Number(value); changed(); });
+
+function formulaControls(entry, name, changed, redraw) {
+  const formulas = [["", "the lowest over each, or each over the highest"], ...["linear", "bilinear", "power"].map(one => [one, one])];
+  return fields([
+    select(`Formula for ${name}`, formulas, entry.formula ?? "", chosen => { entry.formula = chosen; redraw(); }),
+    entry.formula && optional("Base price; blank if the values are discounts", entry, "base", changed),
+    entry.formula === "bilinear" && optional("x, the coefficient at the mean discount", entry, "x", changed),
+    entry.formula === "power" && optional("Exponent", entry, "exponent", changed),
+  ].filter(Boolean));
+}
+
+function pointsControls(decision, changed) {
+  const set = key => value => { decision[key] = value; changed(); };
+  const grades = [["", "each expert's sums over their own best, averaged"], ["sum", "all sums added"]];
+  return group("How the tender is scored",
+    fields([
+      optional("The top mark", decision, "top_mark", changed),
+      select("Pairwise grades", grades, decision.grades === "sum" ? "sum" : "", set("grades")),
+      optional("Decimals of a coefficient", decision, "decimals", changed),
+      select("Those decimals are", [["", "cut"], ["nearest", "rounded"]], decision.rounding === "nearest" ? "nearest" : "", set("rounding")),
+    ]),
+    make("p", {className: "row"},
+      checkbox("Drop each bid's highest and lowest mark", Boolean(decision.drop_extremes), set("drop_extremes")),
+      checkbox("The best bid on each criterion gets all its points", Boolean(decision.rescale), set("rescale"))));
 }
 
 function givenControls(decision, name, preview, changed, redraw) {
@@ -61,6 +91,7 @@ function givenControls(decision, name, preview, changed, redraw) {
   return group(`${name}: ${ofCriteria ? "the criteria's weights" : "measured values"}`,
     fields(values, "narrow"),
     (!ofCriteria || entry.lower_is_better) && fields([direction]),
+    !ofCriteria && decision.synthesis === "points" && formulaControls(entry, name, changed, redraw),
     make("p", {className: "row"}, clear),
     ofCriteria && make("p", {className: "row"}, make("span", {className: "soft"}, "A criterion that nobody judged:"), extra, add));
 }
@@ -75,8 +106,14 @@ export function showDecision(decision, preview, changed) {
   const given = Object.keys(decision.given).map(name => givenControls(decision, name, preview, changed, redraw));
   const kinds = make("p", {className: "row"},
     checkbox("Only criteria are weighed, and no alternatives", Boolean(decision.criteria_only), set(decision, "criteria_only")),
-    checkbox("Each criterion's best alternative scores 1", decision.synthesis === "ideal", on => set(decision, "synthesis")(on && "ideal")));
-  refill("decision", links.length > 0 && fields(links), ...given, preview.decisions.length > 0 && kinds);
+    checkbox("Each criterion's best alternative scores 1", decision.synthesis === "ideal", on => set(decision, "synthesis")(on && "ideal")),
+    checkbox("A tender, scored in points", decision.synthesis === "points", on => {
+      for (const key of ["grades", "rescale", "decimals", "rounding"]) delete decision[key];
+      decision.synthesis = on && "points";
+      redraw();
+    }));
+  refill("decision", links.length > 0 && fields(links), ...given, preview.decisions.length > 0 && kinds,
+    decision.synthesis === "points" && pointsControls(decision, changed));
   const votes = [...new Set([...preview.experts, ...Object.keys(decision.experts)])];
   refill("votes", votes.map(expert => number(`Votes of ${expert}`, decision.experts[expert] ?? "", set(decision.experts, expert))));
 }

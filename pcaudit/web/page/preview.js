@@ -35,5 +35,5 @@ export function showSummary(preview) {
     ...preview.doubts.map(text => problem(`Check this: ${text}.`)),
     problem(preview.problem && `Error: ${preview.problem}`));
   const remarks = [...files.flatMap(file => [file.error, ...file.notices]), ...preview.aside].join(" ");
-  if (/--(negative|sheets|titles|encoding|ratios)/.test(remarks)) byId("reading").open = true;
+  if (/--(negative|sheets|titles|encoding|ratios|marks)/.test(remarks)) byId("reading").open = true;
 }

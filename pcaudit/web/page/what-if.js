@@ -2,14 +2,15 @@
 import {button, byId, checkbox, fields, fill, group, make, percent, refill, select} from "./dom.js";
 import {ask, complain} from "./server.js";
 
-function outcome({rows, winner, audited_winner}) {
+function outcome({rows, in_points, winner, audited_winner}) {
+  const shown = in_points ? total => `${total.toFixed(2)} points` : percent;
   const change = winner === audited_winner ? "as in the audit" : `instead of ${audited_winner ?? "a tie"}`;
   const line = (tag, cells) => make("tr", {}, cells.map((cell, at) => make(at ? tag : "th", {}, cell)));
   return [
     make("p", {}, make("strong", {}, `What if, not the result: ${winner ? `${winner} would win` : "it would be a tie"}, ${change}.`)),
     make("table", {},
       make("thead", {}, line("th", ["Ranking", "What if", "As audited"])),
-      make("tbody", {}, rows.map(row => line("td", [row.name, percent(row.supposed), percent(row.audited)])))),
+      make("tbody", {}, rows.map(row => line("td", [row.name, shown(row.supposed), shown(row.audited)])))),
   ];
 }
 
