@@ -1,7 +1,8 @@
 """The Python functions. Input that cannot be used raises ValueError, with the place and the cure."""
 
+import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,8 @@ import numpy as np
 
 from pcaudit.attacks.records import attack_record
 from pcaudit.attacks.search import Attacker
+from pcaudit.audit.history.run import History, Part
+from pcaudit.audit.history.run import history as follow
 from pcaudit.audit.rehearsal import Request, attacked_records, rehearse
 from pcaudit.audit.report import Report
 from pcaudit.audit.run import audit
@@ -23,6 +26,7 @@ from pcaudit.core.parallel import no_collection, run
 from pcaudit.core.record import Record
 from pcaudit.core.stacks import Array, by_size
 from pcaudit.detectors.model import load
+from pcaudit.readers.archives import files_in, read_archive, read_names
 from pcaudit.readers.containers.arrays import is_reciprocal
 from pcaudit.readers.objects import read_object
 from pcaudit.simulation.dataset import Design, block
@@ -32,9 +36,19 @@ class ShownReport(Report):
     """An audit. `to_dict()` is the JSON report, `to_frame()` gives tables, and a notebook shows it as HTML."""
 
     def _repr_html_(self) -> str:
+        from pcaudit.reports.html import framed, render
+
+        return framed(render(self, None))
+
+
+class ShownHistory(History):
+    """`to_dict()` is the JSON, `to_frame()` has a row for each pair, and a notebook shows it as HTML."""
+
+    def _repr_html_(self) -> str:
+        from pcaudit.reports.history import as_html
         from pcaudit.reports.html import framed
 
-        return framed(self)
+        return framed(as_html(self))
 
 
 def _read(source: Any, reading: dict[str, Any], decision: object = None) -> tuple[list[Record], list[Input]]:
@@ -106,6 +120,52 @@ def score(
     with no_collection():
         report = audit(*_read(source, reading, decision), settings, jobs=jobs)
     return ShownReport(report.results, report.inputs, report.settings, report.people)
+
+
+def history(
+    source: Any,
+    *,
+    parties: str | Path | Mapping[str, str] | None = None,
+    experts: str | Path | Mapping[str, str] | None = None,
+    level: float = 0.05,
+    method: str = "evm",
+    aggregate: str = "judgments",
+    decision: str | Path | Mapping[str, Any] | None = None,
+    **reading: Any,
+) -> History:
+    """Find the expert who keeps favouring, or opposing, one party over many decisions. That is evidence, not proof.
+
+    Args:
+        source: Anything that `read` takes. Decisions are told apart by their key, or by a subfolder or a file each.
+        parties: For bids that belong to one firm or country: a table with the columns name and party, or a dict.
+        experts: For spellings of one person: a table with the columns name and expert, or a dict.
+        level: The share of findings that may be chance.
+        method: As for `score`.
+        aggregate: As for `score`; it only affects who won.
+        decision: A decision file for every decision that has none in its subfolder.
+        **reading: As for `read`.
+
+    Returns:
+        `to_dict()` is the JSON, and `to_frame()` has a row for each pair, the strongest first. What could not be read
+        comes as a warning, and the rest is used.
+
+    Example:
+        >>> archive = pcaudit.generate(1, tenders=40, meetings=10, attacks="afresh")
+        >>> pcaudit.history(archive).to_frame().loc[0, ["expert", "direction", "party"]].tolist()
+        ['e1', 'favours', 'f1']
+    """
+    settings = Settings(load(), level, method, aggregate=aggregate, decision_file=read_decision_file(decision))
+    paths, options = source if isinstance(source, list | tuple) else [source], Options(**reading)
+    with no_collection():
+        parts: Iterable[Part]
+        if paths and all(isinstance(path, str | os.PathLike) for path in paths):
+            parts = read_archive(files_in(paths, but=(parties, experts, decision, options.layout)), options)
+        else:
+            parts = [(*read_object(source, options), None)]
+        found = follow(parts, settings, parties=read_names(parties, "party"), experts=read_names(experts, "expert"))
+    for line in (*(f"{item.name}: {notice}" for item in found.inputs for notice in item.notices), *found.errors):
+        warnings.warn(line, stacklevel=2)
+    return ShownHistory(**vars(found))
 
 
 def attack(
@@ -183,8 +243,9 @@ def generate(
         attacks: "none", and any of `attack`'s algorithms.
         seed: The same seed gives the same records, whatever `jobs` is.
         jobs: Processes; -1 is every core.
-        **options: experts (for panels), criteria (with experts, for decisions), bribes, blanks, variants and model
-            (an attacker who tries so many against it), and method, index, threshold and max_edits as for `attack`.
+        **options: experts (for panels), criteria (with experts, for decisions), tenders and meetings (for archives),
+            bribes, blanks, variants and model (an attacker who tries so many against it), and method, index,
+            threshold and max_edits as for `attack`.
 
     Returns:
         Records, with the truth in `label`.

@@ -22,9 +22,7 @@ from pcaudit.reports.formats import EXTENSIONS, FORMATS, WHOLE_TABLE
 from pcaudit.reports.text import wrapped
 from pcaudit.reports.words import went_in
 
-audit_options = options.together(
-    options.files,
-    click.option("--format", "format_", type=click.Choice(FORMATS), help="[default: by the extension of -o, or table]"),
+result_options = options.together(
     options.output,
     click.option("--all", "all_", is_flag=True, help="In a table, also show what is unremarkable."),
     options.decision,
@@ -36,22 +34,36 @@ audit_options = options.together(
     options.reading,
     options.jobs(1),
 )
+audit_options = options.together(
+    options.files,
+    click.option("--format", "format_", type=click.Choice(FORMATS), help="[default: by the extension of -o, or table]"),
+    result_options,
+)
+
+
+def settings_of(given: dict[str, Any], level: float) -> Settings:
+    return Settings(
+        model=load(given["model"]),
+        level=level,
+        method=given["method"],
+        ri_table=given["ri_table"],
+        aggregate=given["aggregate"],
+        decision_file=read_decision_file(given["decision"]),
+    )
+
+
+def tell_key(codes: Codes | None) -> None:
+    for name, code in codes.codes.items() if codes else ():
+        say(f"{code} is {name}")
 
 
 class Audit:
     def __init__(self, given: dict[str, Any], level: float, quiet: bool = False) -> None:
         self.output, self.jobs = given["output"], given["jobs"]
-        self.format = given["format_"] or _format_of(self.output)
+        self.format = given["format_"] or format_of(self.output)
         self.format = WHOLE_TABLE if self.format == "table" and given["all_"] else self.format
         require_apart(self.output, [given["model"] or DEFAULT])
-        self.settings = Settings(
-            model=load(given["model"]),
-            level=level,
-            method=given["method"],
-            ri_table=given["ri_table"],
-            aggregate=given["aggregate"],
-            decision_file=read_decision_file(given["decision"]),
-        )
+        self.settings = settings_of(given, level)
         if caution := archive_warning(self.settings.model.archive.size, level):
             say(f"Warning: {caution}")
         self.codes = Codes() if given["anonymise"] else None
@@ -74,8 +86,7 @@ class Audit:
     def report(self) -> Report:
         records = [record for some in progress(self.inputs, None, "Reading") for record in some]
         report = audit(records, self.inputs.reading.inputs, self.settings, jobs=self.jobs, codes=self.codes)
-        for name, code in self.codes.codes.items() if self.codes else ():
-            say(f"{code} is {name}")
+        tell_key(self.codes)
         return report
 
     def _batches(self) -> Iterator[list[Record]]:
@@ -92,7 +103,7 @@ class Audit:
             yield batch
 
 
-def _format_of(output: str | None) -> str:
+def format_of(output: str | None) -> str:
     extension = Path((output or "").lower().removesuffix(".gz")).suffix
     if extension and extension not in EXTENSIONS:
         raise InputError(f"{output}: no format goes with {extension}; use {', '.join(EXTENSIONS)}, or give --format")

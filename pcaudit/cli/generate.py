@@ -11,6 +11,7 @@ from pcaudit.cli.streams import emit, packed, progress, require_apart, require_r
 from pcaudit.core.parallel import run
 from pcaudit.core.stacks import chunks
 from pcaudit.detectors.model import DEFAULT
+from pcaudit.simulation.cultures import CULTURES
 from pcaudit.simulation.dataset import HONEST, Design, block
 from pcaudit.simulation.honest import POPULATIONS
 
@@ -24,16 +25,24 @@ def _bytes(design: Design, number: int) -> bytes:
 
 
 @click.command()
-@click.option("--count", type=options.POSITIVE, default=Design.count, help="Matrices in all, or panels, or decisions.")
+@click.option(
+    "--count", type=options.POSITIVE, default=Design.count, help="Matrices in all, or panels, decisions, archives."
+)
 @options.several("--sizes", "--size", kind=click.INT, default=Design.sizes, help="Numbers of alternatives.")
 @options.several(
-    "--populations", "--population", kind=click.STRING, default=Design.populations, help=", ".join(POPULATIONS) + "."
+    "--populations",
+    "--population",
+    kind=click.STRING,
+    default=Design.populations,
+    help=f"{', '.join(POPULATIONS)}; with --experts also {', '.join(CULTURES)}.",
 )
 @options.several("--attacks", "--attack", kind=click.STRING, default=Design.attacks, help=", ".join((HONEST, *PLANS)))
 @click.option("--blanks", default=0, help="Unanswered pairs in each matrix.")
 @click.option("--experts", type=int, help="Make panels of this many experts.")
 @click.option("--criteria", type=int, help="With --experts: make whole decisions with this many criteria.")
 @click.option("--bribes", type=int, help="Bribe this many.  [default: until the runner-up wins]")
+@click.option("--tenders", type=options.POSITIVE, help="Make archives of this many tenders, for `history`.")
+@click.option("--meetings", type=options.POSITIVE, help="How often the bribed assessor meets the firm.  [default: 5]")
 @options.attacker
 @click.option("--variants", type=int, help="The attacker tries this many against the model, and takes the quietest.")
 @options.model

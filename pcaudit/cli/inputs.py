@@ -13,6 +13,10 @@ from pcaudit.core.record import Record, counted
 from pcaudit.readers.reading import Reading
 
 
+def reading_options(given: dict[str, Any]) -> Options:
+    return Options(**{name: given[name] for name in READING if name in given})
+
+
 class Inputs:
     """Iterate once, for lists of records. Unless `quiet`, errors are printed, and no records at all is one.
 
@@ -28,10 +32,9 @@ class Inputs:
         discreet: bool = False,
     ) -> None:
         """`given` holds a command's options, of which those for reading are taken."""
-        options = Options(**{name: given[name] for name in READING if name in given})
         require_apart(output, [*files, given.get("layout"), given.get("decision")])
         self.quiet, self.discreet, self.invalid = quiet, discreet, 0
-        self.reading = Reading(files, options, self._tell, given.get("decision"))
+        self.reading = Reading(files, reading_options(given), self._tell, given.get("decision"))
 
     def __iter__(self) -> Iterator[list[Record]]:
         for records in self.reading:

@@ -13,8 +13,8 @@ from pcaudit.cli.streams import say
 from pcaudit.core.errors import InputError
 from pcaudit.core.version import __version__
 
-COMMANDS = ("score", "check", "serve", "convert", "layout", "attack", "generate", "train", "evaluate", "calibrate",
-            "experiment")  # fmt: skip
+COMMANDS = ("score", "check", "history", "serve", "convert", "layout", "attack", "generate", "train", "evaluate",
+            "calibrate", "experiment")  # fmt: skip
 
 
 class Commands(click.Group):

@@ -15,7 +15,13 @@ from pcaudit.core.output import atomic
 from pcaudit.core.parallel import run
 from pcaudit.core.version import __version__
 
-_LATER_OPTIONS = ("criteria", "variants", "model")  # left out when unset, so that older folders still resume
+_LATER_OPTIONS = (
+    "criteria",
+    "variants",
+    "model",
+    "tenders",
+    "meetings",
+)  # left out when unset, so that older folders still resume
 
 
 @contextmanager

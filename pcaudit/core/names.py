@@ -5,6 +5,8 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+_LEGAL_FORMS = frozenset({"ltd", "limited", "inc", "llc", "plc", "co", "corp", "gmbh", "ag", "srl", "spa", "sa", "bv"})
+_SLIPS_FROM = 5  # letters. Shorter words one letter apart are mostly other words
 _TITLES = frozenset({"dr", "prof", "mr", "mrs", "ms", "ing", "dott", "avv", "arch"})
 
 
@@ -38,3 +40,25 @@ def respellings(names: Iterable[str]) -> list[list[str]]:
 def _run_together(words: Sequence[str]) -> str:
     """Numbers stay apart, since 1.2 is not 12."""
     return "".join(f" {word} " if word.isdigit() else word for word in words)
+
+
+def near_names(names: Iterable[str]) -> list[list[str]]:
+    """As `respellings`, and also names whose words are in another order, or one letter apart."""
+    names = list(names)
+    alike = defaultdict(list)
+    for name in names:
+        words = [word for word in _words(name) if word not in _LEGAL_FORMS]
+        for key in {_run_together(sorted(words)), *_with_a_slip(words)}:
+            alike[key].append(name)
+    sets = [*respellings(names), *(sorted(some) for key, some in alike.items() if key and len(some) > 1)]
+    return [list(some) for some in dict.fromkeys(map(tuple, sets))]
+
+
+def _with_a_slip(words: list[str]) -> set[str]:
+    """The name without each letter of its long words in turn. Two names one letter apart share such a form."""
+    return {
+        _run_together(sorted([*words[:place], word[:at] + word[at + 1 :], *words[place + 1 :]]))
+        for place, word in enumerate(words)
+        if len(word) >= _SLIPS_FROM and not word.isdigit()
+        for at in range(len(word))
+    }

@@ -101,3 +101,15 @@ def median(values: Array, axis: int) -> Array:
     """As np.median, which would import numpy.ma and slow every start by a tenth."""
     ordered, count = np.sort(values, axis=axis), values.shape[axis]
     return np.asarray((ordered.take((count - 1) // 2, axis) + ordered.take(count // 2, axis)) / 2)
+
+
+def false_discovery_rates(p_values: Array) -> Array:
+    """Benjamini and Hochberg's adjusted p-values. The smallest is Simes's p-value for the whole family."""
+    order = np.argsort(p_values)
+    scaled = p_values[order] * len(order) / np.arange(1, len(order) + 1)
+    return np.minimum.accumulate(scaled[::-1])[::-1][order.argsort()]
+
+
+def as_rows(columns: Iterable[Array], which: Array | slice) -> Iterator[tuple[Any, ...]]:
+    """Some rows of a table of arrays, as plain Python values."""
+    return zip(*(column[which].tolist() for column in columns))

@@ -2,7 +2,7 @@
 
 import base64
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -36,8 +36,8 @@ def _misses(report: Report) -> list[tuple[int, str]]:
 
 
 @cache
-def _environment() -> Environment:
-    environment = Environment(
+def environment() -> Environment:
+    pages = Environment(
         loader=FileSystemLoader(PAGE),
         autoescape=True,
         undefined=StrictUndefined,
@@ -45,19 +45,17 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["percent"] = lambda share: "-" if share is None else f"{share:.1%}"
-    environment.filters["sentence"] = screening.sentence
+    pages.filters["percent"] = lambda share: "-" if share is None else f"{share:.1%}"
+    pages.filters["sentence"] = screening.sentence
     words = {"decisions": decisions, "findings": findings, "panels": panels, "run": run, "screening": screening}
-    environment.globals.update(
-        words, basics=basics, went_in=went_in, tender=tender, charts=charts, fingerprint=fingerprint
-    )
-    environment.globals.update(judgment=judgment_text, listed=listed, counted=counted)
-    return environment
+    pages.globals.update(words, basics=basics, went_in=went_in, tender=tender, charts=charts, fingerprint=fingerprint)
+    pages.globals.update(judgment=judgment_text, listed=listed, counted=counted)
+    return pages
 
 
 def render(report: Report, ruling: Ruling | None) -> Iterator[str]:
     outline = Outline(report)
-    page = _environment().get_template("report.html")
+    page = environment().get_template("report.html")
     yield page.render(
         report=report,
         outline=outline,
@@ -76,12 +74,12 @@ def render(report: Report, ruling: Ruling | None) -> Iterator[str]:
 
 def policy() -> str:
     """The page's content security policy for a server to send: only its own script runs."""
-    script = _environment().get_template("report.js").render().encode()
+    script = environment().get_template("report.js").render().encode()
     digest = base64.b64encode(hashlib.sha256(script).digest()).decode()
     return f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'; base-uri 'none'"
 
 
-def framed(report: Report) -> str:
+def framed(parts: Iterable[str]) -> str:
     """For a notebook: in a frame, so that the two pages' styles and scripts stay apart."""
-    page, style = escape("".join(render(report, None))), "width: 100%; height: 44rem; border: 1px solid #d5d9de"
+    page, style = escape("".join(parts)), "width: 100%; height: 44rem; border: 1px solid #d5d9de"
     return f'<iframe title="pcaudit report" sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'

@@ -10,8 +10,9 @@ from pcaudit.reports.text import columns, wrapped
 Figures = list[dict[str, Any]]
 _HEADINGS = {"false_alarms_5": "FA 5%", "power_5": "power 5%", "false_alarms_1": "FA 1%", "power_1": "power 1%",
              "auc": "AUC", "naming": "named", "first_suspect": "1st", "changes_honest": "changes an honest winner",
-             "restores": "restores the true winner"}  # fmt: skip
-_TITLES = {"decision": "The decision test (1st: the first suspect was bribed)",
+             "bystander": "another expert found", "restores": "restores the true winner"}  # fmt: skip
+_TITLES = {"history": "History (FA: honest archives with any finding; power: the planted pair found)",
+           "decision": "The decision test (1st: the first suspect was bribed)",
            "decision_gate": "The gate, with one decision as a run",
            "decision_robust": "The robust aggregation of decisions",
            "decision_distant_expert": "Baseline, set on these honest decisions: the most distant expert",

@@ -13,7 +13,7 @@ from pcaudit.core.parallel import stream
 from pcaudit.core.record import MAX_ALTERNATIVES, Label, Record, default_names, label_of
 from pcaudit.core.stacks import Array
 from pcaudit.detectors.model import load
-from pcaudit.simulation import adaptive, committees
+from pcaudit.simulation import adaptive, archives, committees
 from pcaudit.simulation.attacked import Habits, attacked
 from pcaudit.simulation.bribes import bribe
 from pcaudit.simulation.cultures import CULTURES
@@ -22,12 +22,13 @@ from pcaudit.simulation.panels import honest_panels
 
 HONEST = "none"
 _MOST_CRITERIA = 100
+_MEETINGS = 5
 Item = list[tuple[Array, Label]]  # one matrix, or those of a panel, or those of a decision question by question
 
 
 @dataclass(frozen=True)
 class Design:
-    """`count` matrices, panels or decisions, shared equally among all combinations of size, population and attack."""
+    """`count` matrices, panels, decisions or archives, shared equally among the sizes, populations and attacks."""
 
     count: int = 1000
     sizes: tuple[int, ...] = (5, 7, 9)
@@ -44,12 +45,24 @@ class Design:
     criteria: int | None = None
     variants: int | None = None  # that the attacker tries, to hand in the quietest
     model: str | None = None  # that they try them on
+    tenders: int | None = None  # in each archive
+    meetings: int | None = None  # of the assessor and the firm in an attacked archive
 
     def __post_init__(self) -> None:
         for population in self.populations:
             require_choice("population", population, [*POPULATIONS, *(CULTURES if self.experts else ())])
         for attack in self.attacks:
-            require_choice("attack", attack, (HONEST, *PLANS))
+            require_choice("attack", attack, (HONEST, *PLANS, *([archives.QUIET] if self.tenders else [])))
+        if self.tenders is not None and not 1 <= (self.meetings or _MEETINGS) <= self.tenders:
+            raise InputError(
+                f"an archive needs at least as many tenders as meetings, which are {self.meetings or _MEETINGS}"
+            )
+        if self.tenders and (self.experts or self.criteria or self.variants or self.blanks):
+            raise InputError(
+                "an archive's tenders have a shape of their own; leave out experts, criteria, variants and blanks"
+            )
+        if self.meetings and not self.tenders:
+            raise InputError("meetings are those in an archive; set the number of tenders")
         self.attacker("row")
         if self.count < 1 or self.seed < 0 or not (self.sizes and self.populations and self.attacks):
             raise InputError("give a count above 0, a seed of 0 or more, and at least one size, population and attack")
@@ -71,6 +84,8 @@ class Design:
 
     @property
     def block_size(self) -> int:
+        if self.tenders:
+            return 1
         return int(np.clip(400_000 // (max(self.sizes) ** 2 * (self.experts or 1) * (self.criteria or 1)), 1, 2000))
 
     @property
@@ -80,6 +95,12 @@ class Design:
 
 def block(design: Design, number: int) -> list[Record]:
     rng, start = stream(design.seed, "data", number), number * design.block_size
+    if design.tenders:
+        population, attack = list(product(design.populations, design.attacks))[
+            number % (len(design.populations) * len(design.attacks))
+        ]
+        name, pushed = f"{design.seed}-{number + 1}", None if attack == HONEST else attack
+        return list(archives.archive(rng, name, design.tenders, population, pushed, design.meetings or _MEETINGS))
     kinds = list(product(design.sizes, design.populations, design.attacks))
     which = rng.permutation(np.arange(start, min(start + design.block_size, design.count)) % len(kinds))
     make = _groups if design.experts else _matrices

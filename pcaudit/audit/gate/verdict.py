@@ -14,7 +14,7 @@ from pcaudit.audit.report import Report
 from pcaudit.audit.screening.remarks import Remark
 from pcaudit.audit.settings import INVALID, NOT_ASSESSED
 from pcaudit.core.inputs import Kind
-from pcaudit.core.stacks import Array
+from pcaudit.core.stacks import Array, false_discovery_rates
 
 Some = TypeVar("Some", Decision, Panel, Result, Remark)
 MAIN_SHARE = 0.8  # of the level for the decisions; and of the panels' part for those that belong together
@@ -156,14 +156,10 @@ def run_p_values(decisions: Array, panels: Array, matrices: Array) -> list[Array
     main = (MAIN_SHARE if rest else 1) if len(decisions) else 0
     shares = (main, *[(1 - main) / max(rest, 1)] * 2)
     families = (decisions, panels, matrices)
-    return [np.minimum(_simes(family) * round(1 / (share or 1), 9), 1) for family, share in zip(families, shares)]
-
-
-def _simes(p_values: Array) -> Array:
-    """Benjamini and Hochberg's adjusted p-values. The smallest is Simes's p-value for the whole family."""
-    order = np.argsort(p_values)
-    scaled = p_values[order] * len(order) / np.arange(1, len(order) + 1)
-    return np.minimum.accumulate(scaled[::-1])[::-1][order.argsort()]
+    return [
+        np.minimum(false_discovery_rates(family) * round(1 / (share or 1), 9), 1)
+        for family, share in zip(families, shares)
+    ]
 
 
 def _breaches(results: list[Result], panels: list[Panel], policy: Policy) -> Iterator[Failure]:

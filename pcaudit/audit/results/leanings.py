@@ -12,7 +12,7 @@ from pcaudit.detectors.group.traces import of_others
 
 _FLOOR = 1e-6  # of a spread, so that a unanimous panel has no leanings
 # In logs, from no points to all. A mark out of 10 then moves a bid about as far as a step from 1 to 3 on a 1-9 form.
-_RANGE_OF_MARKS, _RANGE_OF_GRADES = 5, 2
+RANGE_OF_MARKS, _RANGE_OF_GRADES = 5, 2
 
 
 def _views(committees: Committees, node: int) -> Array:
@@ -20,7 +20,7 @@ def _views(committees: Committees, node: int) -> Array:
     stack = committees.stacks[node]
     if holds_marks(stack):
         top = committees.scoring.top_mark or np.maximum(stack.max(axis=(1, 2, 3))[:, None, None], _FLOOR)
-        return np.asarray(_RANGE_OF_MARKS * stack[:, :, 0] / top)
+        return np.asarray(RANGE_OF_MARKS * stack[:, :, 0] / top)
     if not committees.is_added(node):
         return np.log(committees.own_weights[node])
     own = committees.scoring.own(stack)

@@ -21,7 +21,7 @@ from pcaudit.core.record import listed
 from pcaudit.core.stacks import Array
 from pcaudit.core.synthesis import NOBODY, ranking, winners
 
-FAR = 1.92  # in the others' spreads. About 8% of careful honest committees reach it
+FAR = 1.85  # in the others' spreads. About 9% of careful honest committees reach it
 _RIVALS = 3
 _FEW = 3  # experts, or a third of a larger committee; and always a minority
 # Variances of a log margin that are added to the others' own, since a handful of people may agree by chance.

@@ -1,0 +1,1 @@
+"""One expert and one party, followed across many decisions."""

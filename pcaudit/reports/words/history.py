@@ -1,0 +1,98 @@
+"""What an archive shows, and what it cannot."""
+
+import math
+from collections.abc import Iterator
+
+from pcaudit.audit.history.favour import FEWEST_MEETINGS
+from pcaudit.audit.history.run import History, Meeting, Pair
+from pcaudit.audit.results.leanings import RANGE_OF_MARKS
+from pcaudit.core.record import counted, listed
+from pcaudit.reports.words.basics import shortened
+
+UNITS = (
+    "A leaning says how far an expert rated a party above (+) or below (-) their colleagues. Most lie within 1 of 0."
+)
+LIMITS = (
+    "A finding is evidence, not proof. A lasting taste for a firm's way of working looks the same as a favour, "
+    "so the next step is to ask about ties."
+)
+_MOST_EXPERTS, _MOST_PARTIES = 15, 10
+
+
+def headline(history: History) -> str:
+    if not history.tested:
+        return f"Nothing could be tested: no expert met one party {FEWEST_MEETINGS} times."
+    if history.findings:
+        pairs = counted(len(history.findings), "pair")
+        return f"In {pairs}, an expert leans the same way toward a party more often than chance explains."
+    return "No lasting leaning was found. That does not show that everyone was fair."
+
+
+def scope(history: History) -> Iterator[str]:
+    summary = history.summary
+    sizes = [counted(summary["experts"], "expert"), counted(summary["parties"], "party", "parties")]
+    yield (
+        f"{counted(summary['decisions'], 'decision')} with {listed(sizes)}. Of {counted(summary['pairs'], 'pair')} "
+        f"of an expert and a party, {summary['tested']:,} met {FEWEST_MEETINGS} times or more, and were tested."
+    )
+    if history.findings:
+        yield f"Among findings like these, chance accounts for at most {history.settings.level:.0%} on average."
+    elif shown := summary["would_show"]:
+        compared, marked = (shown["leaning"] * spread for spread in history.found.spreads)
+        sizes = [f"rating a bid {math.exp(compared):.1f} times as high as colleagues do"] * bool(compared)
+        sizes += [f"giving it {marked / RANGE_OF_MARKS:.0%} of the top mark more"] * bool(marked)
+        yield (
+            f"Over {shown['meetings']} meetings, the usual number, a mean leaning of {shown['leaning']:.1f} would have "
+            f"shown about half of the time. That is like {' or '.join(sizes)}, every time."
+        )
+
+
+def claim(pair: Pair) -> str:
+    return f"{pair.expert} {pair.direction} {pair.party}"
+
+
+def account(pair: Pair, meetings: list[Meeting]) -> str:
+    side, sign = ("above", 1) if pair.direction == "favours" else ("below", -1)
+    agreeing, won = sum(sign * one.leaning > 0 for one in meetings), [one for one in meetings if one.won]
+    text = (
+        f"{pair.expert} rated {pair.party} {side} their colleagues in {agreeing} of {len(meetings)} meetings, "
+        f"with a mean leaning of {pair.leaning:+.1f}. {pair.party} won {len(won) or 'none'} of them."
+    )
+    for did_win, otherwise in ((True, "would not have won"), (False, "would have won")):
+        if keys := [one.decision for one in meetings if one.decisive and one.won == did_win]:
+            text += f" Without {pair.expert}, it {otherwise} {listed(keys, 5)}."
+    return text + (f" {pair.expert} decided none." if not any(one.decisive for one in meetings) else "")
+
+
+def outcome(meeting: Meeting) -> str:
+    return ("won" if meeting.won else "lost") + ", decided by this expert" * meeting.decisive
+
+
+def strongest(history: History, pair: Pair, most: int) -> list[Meeting]:
+    """In the archive's order. Of many, those that the expert decided, and then those that lean furthest."""
+    meetings = history.meetings(pair)
+    kept = set(sorted(meetings, key=lambda one: (not one.decisive, -abs(one.leaning)))[:most])
+    return [one for one in meetings if one in kept]
+
+
+def the_map(history: History) -> tuple[list[str], dict[str, list[Pair | None]]]:
+    """Parties, and a row for each expert. Of many, those in the strongest pairs."""
+    experts = list(dict.fromkeys(pair.expert for pair in history.tested))[:_MOST_EXPERTS]
+    parties = list(dict.fromkeys(pair.party for pair in history.tested))[:_MOST_PARTIES]
+    pairs = {pair[:2]: pair for pair in history.tested}
+    return parties, {expert: [pairs.get((expert, party)) for party in parties] for expert in experts}
+
+
+def notes(history: History) -> list[str]:
+    lines = shortened([f"Not read: {error}" for error in history.errors], 5)
+    lines += shortened(
+        [f"Left out: {key or 'answers of no decision'}, as {why}." for key, why in history.left_out.items()], 5
+    )
+    for kind, one in (("experts", "person"), ("parties", "party")):
+        cure = f"If they are one {one}, say so with --{kind}."
+        lines += shortened([f"{listed(some, 4)} were kept apart. {cure}" for some in history.respellings[kind]], 5)
+    if count := history.summary["without_weights"]:
+        lines.append(
+            f"In {counted(count, 'decision')} nothing weighs the criteria. They count equally, also for who won."
+        )
+    return lines
