@@ -6,10 +6,20 @@ from typing import TYPE_CHECKING, Any
 from pcaudit.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from pcaudit.api import attack, generate, history, inconsistency, priorities, read, score
+    from pcaudit.api import attack, evaluate, generate, history, inconsistency, priorities, read, score
     from pcaudit.training.estimator import ManipulationClassifier
 
-__all__ = ["ManipulationClassifier", "attack", "generate", "history", "inconsistency", "priorities", "read", "score"]
+__all__ = [
+    "ManipulationClassifier",
+    "attack",
+    "evaluate",
+    "generate",
+    "history",
+    "inconsistency",
+    "priorities",
+    "read",
+    "score",
+]
 
 
 def __getattr__(name: str) -> Any:

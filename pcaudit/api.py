@@ -1,13 +1,16 @@
 """The Python functions. Input that cannot be used raises ValueError, with the place and the cure."""
 
+import operator
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from pcaudit.attacks.own import Function
 from pcaudit.attacks.records import attack_record
 from pcaudit.attacks.search import Attacker
 from pcaudit.audit.history.run import History, Part
@@ -22,7 +25,7 @@ from pcaudit.core import priorities as weighing
 from pcaudit.core.completion import complete
 from pcaudit.core.errors import InputError, require_choice
 from pcaudit.core.inputs import Input, Options
-from pcaudit.core.parallel import no_collection, run
+from pcaudit.core.parallel import Workers, no_collection, run, stream
 from pcaudit.core.record import Record
 from pcaudit.core.stacks import Array, by_size
 from pcaudit.detectors.model import load
@@ -85,7 +88,7 @@ def score(
     *,
     level: float = 0.05,
     method: str = "evm",
-    model: str | Path | None = None,
+    model: Any = None,
     ri_table: str = "saaty",
     aggregate: str = "judgments",
     decision: str | Path | Mapping[str, Any] | None = None,
@@ -98,7 +101,8 @@ def score(
         source: Anything that `read` takes.
         level: The share of honest cases that may be flagged.
         method: Weights by the eigenvector, "evm", or by geometric means, "gmm".
-        model: A file from `pcaudit train` or `pcaudit calibrate`, in place of the shipped model.
+        model: A file from `pcaudit train` or `pcaudit calibrate`, in place of the shipped model. Or a fitted
+            `ManipulationClassifier`, which is calibrated on simulated honest matrices and tests the single ones.
         ri_table: The divisors of CR: "saaty", "saaty-2005", "donegan-dodd" or "alonso-lamata".
         aggregate: How experts are averaged: "judgments", "priorities", "arithmetic" or "robust".
         decision: A decision file, or a dict of its keys: fixed weights, prices, votes and the synthesis.
@@ -114,11 +118,19 @@ def score(
         >>> len(pcaudit.score(answers).to_frame("decisions"))
         1
     """
-    settings = Settings(load(model), level, method, ri_table, aggregate, read_decision_file(decision))
+    is_file = model is None or isinstance(model, str | os.PathLike)
+    settings = Settings(
+        load(model if is_file else None), level, method, ri_table, aggregate, read_decision_file(decision)
+    )
     if caution := archive_warning(settings.model.archive.size, level):
         warnings.warn(caution, stacklevel=2)
     with no_collection():
-        report = audit(*_read(source, reading, decision), settings, jobs=jobs)
+        records, inputs = _read(source, reading, decision)
+        if not is_file:
+            from pcaudit.training.calibration import calibrated
+
+            settings = replace(settings, model=calibrated(model, {len(r.alternatives) for r in records}, method))
+        report = audit(records, inputs, settings, jobs=jobs)
     return ShownReport(report.results, report.inputs, report.settings, report.people)
 
 
@@ -173,7 +185,7 @@ def attack(
     promote: str | None = None,
     over: str | None = None,
     *,
-    algorithm: str = "matrix",
+    algorithm: str | Function = "matrix",
     alpha: float | None = None,
     method: str = "evm",
     index: str = "ci",
@@ -183,6 +195,7 @@ def attack(
     bury: bool = False,
     whole: bool = False,
     decision: str | Path | Mapping[str, Any] | None = None,
+    seed: int = 0,
     **reading: Any,
 ) -> list[Record]:
     """Manipulate each matrix, or a whole decision, so that one alternative overtakes another.
@@ -192,7 +205,7 @@ def attack(
         promote: The alternative to lift; by default the runner-up.
         over: The one that it must overtake; by default the winner.
         algorithm: "matrix", "row", "extreme", "projection" or "inflate"; or by hand, "nudge", "bury", "direct",
-            "swap" or "afresh".
+            "swap" or "afresh". Or your own function (matrix, promoted, over, rng) -> matrix, with the two as positions.
         alpha: One run with this factor, in place of a search.
         method: Weights by "evm" or "gmm".
         index: The inconsistency index that must stay low: "ci", "gci" or "isld".
@@ -202,6 +215,7 @@ def attack(
         bury: With "extreme", also give the victim the bottom of the scale.
         whole: Change only as many matrices as it takes to change the decision's winner.
         decision: A decision file, as for `score`. It implies `whole`.
+        seed: Of the `rng` that your own function gets.
         **reading: As for `read`.
 
     Returns:
@@ -211,7 +225,8 @@ def attack(
         >>> pcaudit.attack([[1, 2, 4], [1 / 2, 1, 2], [1 / 4, 1 / 2, 1]], "a2", "a1")[0].label.promoted
         'a2'
     """
-    attacker = Attacker(algorithm, method, index, threshold, max_edits, bury)
+    options = {"method": method, "index": index, "threshold": threshold, "max_edits": max_edits, "bury": bury}
+    attacker = Attacker.of(algorithm, stream(seed, "attack"), **options)
     if whole or decision is not None:
         report = audit(
             *_read(source, reading, decision),
@@ -229,7 +244,7 @@ def generate(
     *,
     sizes: int | Sequence[int] = Design.sizes,
     populations: str | Sequence[str] = Design.populations,
-    attacks: str | Sequence[str] = Design.attacks,
+    attacks: str | Function | Sequence[str | Function] = Design.attacks,
     seed: int = 0,
     jobs: int = 1,
     **options: Any,
@@ -240,7 +255,7 @@ def generate(
         count: How many, shared equally among the combinations of the next three.
         sizes: Numbers of alternatives.
         populations: Kinds of honest expert, such as "saaty", "free", "people" or "careful".
-        attacks: "none", and any of `attack`'s algorithms.
+        attacks: "none", and any of `attack`'s algorithms, your own function included.
         seed: The same seed gives the same records, whatever `jobs` is.
         jobs: Processes; -1 is every core.
         **options: experts (for panels), criteria (with experts, for decisions), tenders and meetings (for archives),
@@ -254,9 +269,65 @@ def generate(
         >>> [record.label.attack for record in pcaudit.generate(2, sizes=5, attacks="row")]
         ['row', 'row']
     """
-    n, people, kinds = (tuple(np.atleast_1d(values).tolist()) for values in (sizes, populations, attacks))
-    design = Design(count, n, people, kinds, seed, **options)
+    n, people, kinds = (
+        tuple(np.atleast_1d(np.array(values, object)).tolist()) for values in (sizes, populations, attacks)
+    )
+    design = Design(count, tuple(map(operator.index, n)), people, kinds, seed, **options)
     return [record for part in run(block, ((design, at) for at in range(design.blocks)), jobs) for record in part]
+
+
+def evaluate(
+    source: Any = None,
+    *,
+    detectors: Mapping[str, Any] | None = None,
+    honest: bool = False,
+    model: str | Path | None = None,
+    method: str = "evm",
+    draw_panels: int | None = None,
+    draws: int = 300,
+    seed: int = 0,
+    jobs: int = 1,
+    **reading: Any,
+) -> Any:
+    """Measure false alarms and power: of pcaudit, of the baselines, and of your own detectors.
+
+    Args:
+        source: Labelled records, as from `generate`, in any form that `read` takes. By default 9,000 are simulated.
+        detectors: By name, a fitted estimator, or a function from a (batch, n, n) stack to scores, higher for more
+            suspect. Each half of the data gets its thresholds from the honest matrices of the other half.
+        honest: Take records without a label as honest.
+        model: A file from `pcaudit train` or `pcaudit calibrate`.
+        method: Weights by "evm" or "gmm".
+        draw_panels: Also draw and bribe panels of this size, from the respondents to each question.
+        draws: Such panels for each question and attack.
+        seed: Of whatever is simulated or drawn.
+        jobs: Processes; -1 is every core.
+        **reading: As for `read`.
+
+    Returns:
+        A DataFrame as `pcaudit evaluate --format csv` writes it: detector, by, group, measure, value, the low and high
+        ends of its 95% interval, and cases.
+
+    Example:
+        >>> table = pcaudit.evaluate(pcaudit.generate(200, sizes=5), detectors={"top": lambda stack: stack.max((1, 2))})
+        >>> "top" in set(table.detector)
+        True
+    """
+    import pandas as pd
+
+    from pcaudit.evaluation import run as evaluation
+
+    found = evaluation.evaluate(
+        evaluation.simulated(seed) if source is None else _read(source, reading)[0],
+        Settings(load(model), method=method),
+        Workers(jobs),
+        honest=honest,
+        detectors=detectors,
+        draw_panels=draw_panels,
+        draws=draws,
+        seed=seed,
+    )
+    return pd.DataFrame(found.figures)
 
 
 def priorities(source: Any, method: str = "evm", **reading: Any) -> Any:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pcaudit.attacks import by_hand
+from pcaudit.attacks.own import OWN
 from pcaudit.attacks.search import Attacker, find_m, outright
 from pcaudit.core.committees import Committees, in_turn
 from pcaudit.core.priorities import leads
@@ -13,7 +14,7 @@ from pcaudit.core.scales import Scale, infer
 from pcaudit.core.stacks import Array, concatenated
 from pcaudit.core.synthesis import Aim, aims, is_alone_ahead, overall
 
-OUTRIGHT = ("extreme", "inflate", *by_hand.PLANS)  # these also raise an alternative that the expert already prefers
+OUTRIGHT = ("extreme", "inflate", OWN, *by_hand.PLANS)  # these also raise what the expert already prefers
 
 
 def push(

@@ -37,12 +37,12 @@ def attack_record(
     p, q = pair_to_swap(weights[0], names, promote, over, where)
     scale, pair = resolve(scale_name, stack), (np.array([p]), np.array([q]))
     success = ahead = bool(leads(weights, *pair)[0])
-    if ahead and attacker.algorithm != "extreme":  # edits would promote nobody
+    if ahead and attacker.algorithm != "extreme" and not attacker.own:  # edits would promote nobody
         success, alpha = bool(inconsistency[0] < attacker.limit), None
     else:
         outcome = find_m(stack, *pair, alpha_grid() if alpha is None else np.array([alpha]), scale, attacker)
         if outcome.edits[0]:
-            label = label_of(attacker.algorithm, names, stack[0], outcome.stack[0], p, q)
+            label = label_of(attacker.name, names, stack[0], outcome.stack[0], p, q)
             changed = record._replace(matrix=outcome.stack[0], label=label)
             return Attempt(record, changed, True, p, q, float(outcome.alpha[0]), scale)
     note = f"{names[p]} already leads {names[q]}" if ahead else f"no solution puts {names[p]} above {names[q]}"

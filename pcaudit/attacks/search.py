@@ -1,11 +1,12 @@
 """FindM: among several alphas, the successful attack with the fewest edits."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pcaudit.attacks import by_hand, extreme, inflate, matrix, projection, row
+from pcaudit.attacks.own import OWN, Function, Own, name_of
 from pcaudit.attacks.plan import Plan, Target
 from pcaudit.core.completion import complete
 from pcaudit.core.errors import InputError, require_choice
@@ -35,9 +36,18 @@ class Attacker:
     threshold: float | None = None
     max_edits: int | None = None
     bury: bool = False  # `extreme` also gives the victim the bottom of the scale
+    own: Own | None = None  # where the algorithm is OWN
+
+    @classmethod
+    def of(cls, attack: str | Function, rng: Any, **options: Any) -> "Attacker":
+        return cls(OWN, own=Own(attack, rng), **options) if callable(attack) else cls(attack, **options)
+
+    @property
+    def name(self) -> str:
+        return name_of(self.own.function) if self.own else self.algorithm
 
     def __post_init__(self) -> None:
-        require_choice("algorithm", self.algorithm, PLANS)
+        require_choice("algorithm", self.algorithm, [OWN] if self.own else PLANS)
         require_choice("method", self.method, METHODS)
         require_choice("index", self.index, THRESHOLDS)
         if not self.limit > 0:
@@ -78,6 +88,9 @@ def find_m(stack: Array, promoted: Array, over: Array, alphas: Array, scale: Sca
     Equally short attacks go to the lowest inconsistency, then to the alpha listed last: in a grid, the smallest.
     """
     count, n, _ = stack.shape
+    if attacker.own:
+        edits = (np.abs((edited := attacker.own.edited(stack, promoted, over)) - stack) > 0).sum(axis=(1, 2)) // 2
+        return Searched(edited, success=edits > 0, edits=edits, alpha=np.full(count, np.nan))
     alphas = np.broadcast_to(alphas, (count, alphas.shape[-1]))[:, ::-1]
     weights, inconsistency = attacker.measure(stack)
     done = leads(weights, promoted, over) & (inconsistency < attacker.limit) & (attacker.algorithm != "extreme")
@@ -96,6 +109,8 @@ def outright(stack: Array, promoted: Array, over: Array, alphas: Array, scale: S
 
     Whoever had passed the consistency check tries until they pass it again, or else keeps the last try.
     """
+    if attacker.own:
+        return attacker.own.edited(stack, promoted, over)
     weights, inconsistency = attacker.measure(stack)
     plan, counts = _real_edits(Target(stack, weights, promoted, over, alphas, scale), attacker)
     at, attempt, step = np.nonzero(np.arange(plan.values.shape[2]) < counts[..., None])

@@ -76,7 +76,7 @@ def _rehearsal(hierarchy: Hierarchy, settings: Settings, attacker: Attacker, aim
     for node, sheet in case.sheets.items():
         for place, record, seat in zip(sheet.group.places, sheet.group.members, sheet.seats):
             old, new, names = sheet.stack[seat], after.stacks[node][0, seat], case.items[node]
-            label = label_of(attacker.algorithm, names, old, new, items[node].promoted[0], items[node].over[0])
+            label = label_of(attacker.name, names, old, new, items[node].promoted[0], items[node].over[0])
             if label.attack:
                 changed[place] = record._replace(matrix=in_order(new, names, record.alternatives), label=label)
     return Rehearsal(

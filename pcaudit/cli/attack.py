@@ -41,7 +41,7 @@ def attack(files: tuple[str, ...], format_: str | None, output: str | None, scal
     Every matrix in FILES is attacked, in order. With --whole or --decision, only as many are as it takes to change
     the overall winner. Exit 1 means that some attack found no solution.
     """
-    attacker = Attacker(**{field.name: given[field.name] for field in fields(Attacker)})
+    attacker = Attacker(**{field.name: given[field.name] for field in fields(Attacker) if field.name in given})
     aim = Request(promote=given["promote"], over=given["over"], alpha=given["alpha"], scale=scale)
     resolve(scale, np.ones((1, 2, 2)))  # an unknown scale is refused once, not for every matrix
     require_records_name(output)

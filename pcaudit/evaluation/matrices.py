@@ -1,6 +1,6 @@
 """Measure the detectors and the baselines on labelled matrices."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,13 @@ from sklearn.metrics import roc_curve
 
 from pcaudit.audit.evidence.matrices import audit_matrices
 from pcaudit.audit.settings import Settings
+from pcaudit.core.errors import InputError
 from pcaudit.core.record import Record
 from pcaudit.core.scales import infer
 from pcaudit.core.stacks import by_size
 from pcaudit.detectors.matrix.strata import ScaleKind, scale_kind
 from pcaudit.evaluation.baselines import baselines
+from pcaudit.evaluation.detectors import crossed_p_values, scores_of
 from pcaudit.evaluation.figures import Figure, detection, figures
 
 DETECTORS = ("pcaudit", "row_ratio", "cr_rule", "literal_row_ratio", "isolation_forest")
@@ -29,6 +31,7 @@ def outcomes(records: list[Record], settings: Settings) -> Any:
             matrices.append(result.record.matrix)
             rows.append(
                 {
+                    "matrix": result.record.matrix,
                     "size": len(names) - 1,
                     "consistency": "CI < 0.1" if (result.ci or 0) < 0.1 else "CI >= 0.1",
                     "attack": label.attack or "",
@@ -60,11 +63,22 @@ def _groups(table: Any) -> Iterator[tuple[str, object, Any, Any]]:
             yield by, value, some[some.attack == ""], some[some.attack != ""]
 
 
-def matrix_figures(table: Any) -> Iterator[Figure]:
+def matrix_figures(table: Any, own: Mapping[str, Any]) -> Iterator[Figure]:
+    """`own` holds a researcher's detectors, by name."""
+    if taken := sorted(set(own) & set(DETECTORS)):
+        raise InputError(f"{taken[0]} is the name of a detector that is always measured; give yours another")
+    columns = {name: name for name in DETECTORS} | {name: f"own {name}" for name in own}
+    for name, detector in own.items():
+        scores = np.empty(len(table))
+        for places, stack in by_size(table.matrix):
+            scores[places] = scores_of(name, detector, stack)
+        table[columns[name]] = crossed_p_values(scores, (table.attack == "").to_numpy(), table["size"].to_numpy())
     for by, group, honest, attacked in _groups(table):
-        for name in DETECTORS:
-            named = attacked[f"{name} named"].to_numpy() if f"{name} named" in table else None
-            yield from figures(name, by, group, detection(honest[name].to_numpy(), attacked[name].to_numpy(), named))
+        for name, column in columns.items():
+            named = attacked[f"{column} named"].to_numpy() if f"{column} named" in table else None
+            yield from figures(
+                name, by, group, detection(honest[column].to_numpy(), attacked[column].to_numpy(), named)
+            )
 
 
 def curves(table: Any) -> Iterator[tuple[str, str, Any, Any]]:

@@ -55,7 +55,7 @@ def render(report: Report, ruling: Ruling | None) -> Iterator[str]:
         yield _bullets(f"{title(result)}: {text}" for result, text in outline.inconsistent)
     if remarks := list(run.left_aside(report)):
         yield f"### Left aside or repaired\n\n{_bullets(remarks)}"
-    yield f"{escaped(' '.join([*GLOSSARY, run.method(report)]))}\n\n> {CAUTION}\n"
+    yield f"{escaped(' '.join([*GLOSSARY, run.method(report), *run.see_history(report)]))}\n\n> {CAUTION}\n"
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

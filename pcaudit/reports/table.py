@@ -217,6 +217,7 @@ def _closing(report: Report, whole: bool) -> Iterator[str]:
     yield "" if report.only_marks else wrapped(" ".join(basics.GLOSSARY))
     yield wrapped(f"For an analyst: {run.method(report)}")
     yield wrapped(basics.CAUTION)
+    yield from map(wrapped, run.see_history(report))
     yield "" if whole else "For everything, add --all, or write a page with -o report.html.\n"
 
 

@@ -39,11 +39,12 @@ def archive(
     name: str,
     tenders: int,
     population: str,
-    attack: str | None,
+    push: Attacker | str | None,
     meetings: int,
     seating: Seating = any_seating,
 ) -> Iterator[Record]:
-    """Under an attack, e1 pushes f1, or with `bury` pushes it down. Each decision's key is `name / T1` and so on."""
+    """With an attacker or QUIET, e1 pushes f1, or with `bury` pushes it down. The keys are `name / T1` and so on."""
+    attack = push.name if isinstance(push, Attacker) else push
     seated = _seated(rng, seating, tenders, meetings if attack else None)
     quality = rng.normal(0, _LASTING_QUALITY, 1 + max(firms.max() for _, firms in seated))
     width = np.exp(rng.normal(0, _WIDTH, 1 + max(seats.max() for seats, _ in seated)))
@@ -57,15 +58,15 @@ def archive(
         truth = shared + rng.normal(0, _FAVOURITE, (len(seats), n)) + rng.normal(0, _OPINION, (CRITERIA, len(seats), n))
         truth = (truth * width[seats, None]).reshape(-1, n)
         bribed = np.tile(seats == 0, CRITERIA) & bool(attack) & (0 in firms)
-        truth[bribed] += np.log(2) * (firms == 0) * (attack == QUIET)
+        truth[bribed] += np.log(2) * (firms == 0) * (push == QUIET)
         values, scale = POPULATIONS[population].answer(rng, truth)
         before = from_upper(values, n)
         after, own = before.copy(), int(firms.argmin())
         rival = int(np.where(firms == 0, -np.inf, shared.mean(axis=(0, 1))).argmax())
         p, q = (rival, own) if attack == "bury" else (own, rival)
-        if attack and attack != QUIET and bribed.any():
+        if isinstance(push, Attacker) and bribed.any():
             pair, alphas = np.full((2, CRITERIA), [[p], [q]]), rng.uniform(*_ALPHAS, (CRITERIA, _TRIES))
-            after[bribed] = outright(before[bribed], pair[0], pair[1], alphas, scale[bribed], Attacker(attack))
+            after[bribed] = outright(before[bribed], pair[0], pair[1], alphas, scale[bribed], push)
         for at, matrix in enumerate(after):
             criterion, seat = divmod(at, len(seats))
             label = Label()

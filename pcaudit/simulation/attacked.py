@@ -70,7 +70,7 @@ def attacked(rng: Generator, population: str, count: int, n: int, habits: Habits
         found, tried = found + len(parts[-1].stack), tried + batch
         if tried > 1000 * (found + 2):
             raise InputError(
-                f"the {habits.attacker.algorithm} attack almost never succeeds on {population!r} matrices of size "
+                f"the {habits.attacker.name} attack almost never succeeds on {population!r} matrices of size "
                 f"{n}; raise the threshold or the cap on edits, or choose another population"
             )
     arrays = {name: np.concatenate([getattr(part, name) for part in parts])[:count] for name in Attacked._fields[:-1]}

@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 from numpy.random import Generator
 
+from pcaudit.attacks.own import Function, name_of
 from pcaudit.attacks.search import PLANS, Attacker
 from pcaudit.core.errors import InputError, require_choice
 from pcaudit.core.parallel import stream
@@ -33,7 +34,7 @@ class Design:
     count: int = 1000
     sizes: tuple[int, ...] = (5, 7, 9)
     populations: tuple[str, ...] = ("saaty",)
-    attacks: tuple[str, ...] = (HONEST, "row", "matrix")
+    attacks: tuple[str | Function, ...] = (HONEST, "row", "matrix")
     seed: int = 0
     blanks: int = 0
     experts: int | None = None
@@ -51,7 +52,7 @@ class Design:
     def __post_init__(self) -> None:
         for population in self.populations:
             require_choice("population", population, [*POPULATIONS, *(CULTURES if self.experts else ())])
-        for attack in self.attacks:
+        for attack in (attack for attack in self.attacks if not callable(attack)):
             require_choice("attack", attack, (HONEST, *PLANS, *([archives.QUIET] if self.tenders else [])))
         if self.tenders is not None and not 1 <= (self.meetings or _MEETINGS) <= self.tenders:
             raise InputError(
@@ -63,7 +64,7 @@ class Design:
             )
         if self.meetings and not self.tenders:
             raise InputError("meetings are those in an archive; set the number of tenders")
-        self.attacker("row")
+        self.attacker("row", rng=None)
         if self.count < 1 or self.seed < 0 or not (self.sizes and self.populations and self.attacks):
             raise InputError("give a count above 0, a seed of 0 or more, and at least one size, population and attack")
         if not 3 <= min(self.sizes) <= max(self.sizes) <= MAX_ALTERNATIVES:
@@ -79,8 +80,9 @@ class Design:
         if self.bribes is not None and not 0 < self.bribes <= (self.experts or 0):
             raise InputError("bribes need panels of at least that many experts; set the number of experts")
 
-    def attacker(self, algorithm: str, bury: bool = False) -> Attacker:
-        return Attacker(algorithm, self.method, self.index, self.threshold, self.max_edits, bury)
+    def attacker(self, attack: str | Function, rng: Generator | None, bury: bool = False) -> Attacker:
+        options = {name: getattr(self, name) for name in ("method", "index", "threshold", "max_edits")}
+        return Attacker.of(attack, rng, bury=bury, **options)
 
     @property
     def block_size(self) -> int:
@@ -96,11 +98,7 @@ class Design:
 def block(design: Design, number: int) -> list[Record]:
     rng, start = stream(design.seed, "data", number), number * design.block_size
     if design.tenders:
-        population, attack = list(product(design.populations, design.attacks))[
-            number % (len(design.populations) * len(design.attacks))
-        ]
-        name, pushed = f"{design.seed}-{number + 1}", None if attack == HONEST else attack
-        return list(archives.archive(rng, name, design.tenders, population, pushed, design.meetings or _MEETINGS))
+        return list(_archive(rng, design, number))
     kinds = list(product(design.sizes, design.populations, design.attacks))
     which = rng.permutation(np.arange(start, min(start + design.block_size, design.count)) % len(kinds))
     make = _groups if design.experts else _matrices
@@ -121,6 +119,15 @@ def block(design: Design, number: int) -> list[Record]:
     return records
 
 
+def _archive(rng: Generator, design: Design, number: int) -> Iterator[Record]:
+    assert design.tenders
+    kinds = list(product(design.populations, design.attacks))
+    population, attack = kinds[number % len(kinds)]
+    push = None if attack == HONEST else archives.QUIET if attack == archives.QUIET else design.attacker(attack, rng)
+    name, meetings = f"{design.seed}-{number + 1}", design.meetings or _MEETINGS
+    return archives.archive(rng, name, design.tenders, population, push, meetings)
+
+
 def _in_decision(record: Record, number: int, experts: int, criteria: int) -> Record:
     question, expert = divmod(number - 1, experts)
     names = tuple(f"c{at}" for at in range(1, criteria + 1))
@@ -133,19 +140,21 @@ def _in_decision(record: Record, number: int, experts: int, criteria: int) -> Re
     )
 
 
-def _item(attack: str, after: Array, before: Array, promoted: int, over: int) -> Item:
+def _item(attack: str | Function, after: Array, before: Array, promoted: int, over: int) -> Item:
     names = default_names(after.shape[-1])
-    return [(new, label_of(attack, names, old, new, promoted, over)) for new, old in zip(after, before)]
+    return [(new, label_of(name_of(attack), names, old, new, promoted, over)) for new, old in zip(after, before)]
 
 
-def _matrices(rng: Generator, design: Design, count: int, n: int, population: str, attack: str) -> Iterator[Item]:
+def _matrices(
+    rng: Generator, design: Design, count: int, n: int, population: str, attack: str | Function
+) -> Iterator[Item]:
     if attack == HONEST:
         yield from ([(m, Label())] for m in with_blanks(rng, honest(rng, population, count, n)[0], design.blanks))
         return
     buried = rng.binomial(count, 0.5) if attack == "extreme" else 0
     for bury, some in ((True, buried), (False, count - buried)):
         if some:
-            attacker = design.attacker(attack, bury)
+            attacker = design.attacker(attack, rng, bury)
             made = attacked(rng, population, some, n, Habits(attacker), design.blanks)
             if design.variants:
                 made = adaptive.quietest_matrices(rng, made, attacker, design.variants, load(design.model))
@@ -153,7 +162,9 @@ def _matrices(rng: Generator, design: Design, count: int, n: int, population: st
                 yield _item(attack, new[None], old[None], p, q)
 
 
-def _groups(rng: Generator, design: Design, count: int, n: int, population: str, attack: str) -> Iterator[Item]:
+def _groups(
+    rng: Generator, design: Design, count: int, n: int, population: str, attack: str | Function
+) -> Iterator[Item]:
     """Decisions, or without criteria panels."""
     assert design.experts
 
@@ -175,7 +186,7 @@ def _groups(rng: Generator, design: Design, count: int, n: int, population: str,
             stacks = drawn.committees.stacks.values()
             yield from ([(matrix, Label()) for stack in stacks for matrix in stack[at]] for at in range(count))
             return
-        attacker = design.attacker(attack, rng.random() < 0.5)
+        attacker = design.attacker(attack, rng, bury=rng.random() < 0.5)
         if design.variants:
             made = adaptive.quietest_decisions(rng, drawn, attacker, design.bribes, design.variants, load(design.model))
         else:
@@ -185,4 +196,6 @@ def _groups(rng: Generator, design: Design, count: int, n: int, population: str,
             yield [pair for new, old in questions for pair in _item(attack, new[at], old[at], p, q)]
         found, tried = found + len(made.over), tried + batch
         if tried > 500 * (found + 1):
-            raise InputError(f"such committees can almost never be turned by the {attack} attack; change the design")
+            raise InputError(
+                f"such committees can almost never be turned by the {attacker.name} attack; change the design"
+            )

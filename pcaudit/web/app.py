@@ -27,7 +27,7 @@ from pcaudit.core.toml import read_toml
 from pcaudit.readers.layouts.language import load_layout
 from pcaudit.readers.reading import SUFFIXES
 from pcaudit.readers.settings_files import LAYOUT, kind_of
-from pcaudit.reports import html
+from pcaudit.reports import history, html
 from pcaudit.reports.formats import render
 from pcaudit.web import what_if
 from pcaudit.web.guards import guard
@@ -47,6 +47,7 @@ class Desk:
     def __init__(self) -> None:
         self.busy = threading.Lock()  # one piece of work at a time bounds the memory
         self.reports: OrderedDict[str, Report] = OrderedDict()
+        self.histories: OrderedDict[str, str] = OrderedDict()  # their pages
         self.salt = secrets.token_bytes(16)
 
     def key(self, data: dict[str, Any]) -> str:
@@ -88,6 +89,20 @@ def _audit(desk: Desk, asked: dict[str, Any]) -> Steps:
         "commands": [job.command(anonymise) for anonymise in (False, True)],
         "what_if": what_if.choices(report),
     }
+
+
+def _history(desk: Desk, asked: dict[str, Any]) -> Steps:
+    yield "Following the experts across the decisions"
+    codes = Codes() if asked.get("anonymise") else None
+    found = Job.parse(asked["job"]).history(asked, codes)
+    texts = {name: "".join(history.FORMATS[name](found)) for name in ("html", "json", "csv")}
+    desk.histories[key := desk.key(asked)] = texts["html"]
+    if len(desk.histories) > _KEPT:
+        desk.histories.popitem(last=False)
+    files = {
+        f"history.{name}": base64.b64encode(text.encode(errors="replace")).decode() for name, text in texts.items()
+    }
+    return {"report": f"report/{key}", "files": files, "key": codes.codes if codes else None}
 
 
 def _what_if(desk: Desk, asked: dict[str, Any]) -> Steps:
@@ -134,6 +149,7 @@ def _settings_file(desk: Desk, asked: dict[str, Any]) -> Steps:
 _WORK: dict[str, Callable[[Desk, dict[str, Any]], Steps]] = {
     "preview": _preview,
     "audit": _audit,
+    "history": _history,
     "what-if": _what_if,
     "download": _download,
     "settings-file": _settings_file,
@@ -191,9 +207,10 @@ def create_app(token: str, port: int) -> Flask:
     @pages.get("/report/<key>")
     def report(key: str) -> Response:
         with desk.busy:
-            if key not in desk.reports:
+            if key not in desk.reports and key not in desk.histories:
                 abort(404, "This report is no longer in memory. Run the audit again.")
-            page = "".join(html.render(desk.reports[key], None)).encode(errors="backslashreplace")
+            text = desk.histories.get(key) or "".join(html.render(desk.reports[key], None))
+        page = text.encode(errors="backslashreplace")
         policy = f"{html.policy()}; frame-ancestors 'self'; sandbox allow-scripts"
         return Response(page, mimetype="text/html", headers={"Content-Security-Policy": policy})
 

@@ -9,6 +9,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from pcaudit.audit.anonymous import Codes
+from pcaudit.audit.history.run import History, history
 from pcaudit.audit.report import Report
 from pcaudit.audit.run import audit
 from pcaudit.audit.settings import Settings
@@ -18,6 +19,7 @@ from pcaudit.core.inputs import Held, Input, Options
 from pcaudit.core.record import Record, counted
 from pcaudit.core.toml import toml_text
 from pcaudit.detectors.model import load
+from pcaudit.readers.archives import read_archive, read_names
 from pcaudit.readers.layouts.drafting import as_toml
 from pcaudit.readers.reading import Reading
 from pcaudit.reports.text import command_line
@@ -75,6 +77,22 @@ class Job:
         if not records:
             raise InputError("no matrix could be read; add a file of judgments")
         return audit(records, inputs, self.settings(), codes=codes)
+
+    def history(self, asked: dict[str, Any], codes: Codes | None = None) -> History:
+        """`asked` may hold the tables of `parties` and of `experts`, and the decision files of subfolders."""
+
+        def held(file: dict[str, str] | None) -> Held | None:
+            return Held(_safe(file["name"]), base64.b64decode(file["data"])) if file else None
+
+        rules = [file for file in map(held, asked.get("rules", ())) if file]
+        parts = list(read_archive([*self.files, *rules], self.options))
+        if sum(len(part.records) for part in parts) > MAX_MATRICES:
+            raise InputError(f"the page takes {MAX_MATRICES:,} matrices at most; use `pcaudit history`")
+        parties, experts = (
+            read_names(held(asked.get("parties")), "party"),
+            read_names(held(asked.get("experts")), "expert"),
+        )
+        return history(parts, self.settings(), parties=parties, experts=experts, codes=codes)
 
     def without_decision_file(self) -> "Job":
         return replace(self, decision_file=None)

@@ -3,6 +3,7 @@
 import tomllib
 from typing import Any
 
+from pcaudit.audit.history.favour import FEWEST_MEETINGS
 from pcaudit.audit.structure.given import given_by
 from pcaudit.audit.structure.grouping import find_groups
 from pcaudit.audit.structure.people import people_doubts
@@ -42,6 +43,7 @@ def preview(job: Job, records: list[Record], inputs: list[Input]) -> dict[str, A
             for group in find_groups(records)[:_MOST]
         ],
         "decisions": [_decision(hierarchy) for hierarchy in hierarchies[:10]],
+        "is_archive": len({record.decision for record in records}) >= FEWEST_MEETINGS,
         "problem": problem,
         "draft": None if job.options.layout else _draft(job, inputs),
     }

@@ -1,5 +1,6 @@
 """The run as a whole, and the gate's ruling on it."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from pcaudit.audit.decisions import Decision
@@ -8,6 +9,7 @@ from pcaudit.audit.evidence.worst_answers import worst_answers
 from pcaudit.audit.gate.fingerprints import fingerprint
 from pcaudit.audit.gate.policy import Waiver
 from pcaudit.audit.gate.verdict import Failure, Ruling
+from pcaudit.audit.history.favour import FEWEST_MEETINGS
 from pcaudit.audit.panels import Panel
 from pcaudit.audit.report import Report
 from pcaudit.audit.screening.remarks import Remark
@@ -61,6 +63,16 @@ def left_aside(report: Report) -> Iterator[str]:
         for note in result.record.notes:
             remarks.setdefault(f"Note, {note}", []).append(title(result))
     yield from (f"{remark}: {listed(titles, 3)}" for remark, titles in remarks.items())
+
+
+def see_history(report: Report) -> Iterator[str]:
+    """If some expert meets some alternative often enough."""
+    met = {(r.decision, r.expert, r.alternatives) for r in report.records if r.decision and r.expert}
+    asked = {record.question for record in report.records}
+    each = {(key, expert, name) for key, expert, names in met for name in names if name not in asked}
+    meetings = Counter((expert, name) for _, expert, name in each)
+    if max(meetings.values(), default=0) >= FEWEST_MEETINGS:
+        yield "The same names recur in these decisions: `pcaudit history` shows whether someone keeps favouring one."
 
 
 def method(report: Report) -> str:

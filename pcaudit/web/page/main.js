@@ -2,13 +2,14 @@
 import {addMissing, decisionFile, lacksDirection, newDecision, showDecision} from "./decision.js";
 import {byId, fill, list, make} from "./dom.js";
 import {dropped, encoded, picked, save} from "./files.js";
+import {showHistory} from "./history.js";
 import {hasGaps, showLayout} from "./layout.js";
 import {showFiles, showSummary} from "./preview.js";
 import {ask, complain} from "./server.js";
 import {showWhatIf} from "./what-if.js";
 
 const start = fetch("api/start").then(response => response.json());
-const state = {files: [], layout: null, decision: newDecision()};
+const state = {files: [], rules: [], layout: null, decision: newDecision()};
 const optionControls = [...document.querySelectorAll("[data-option]")];
 let audited = null;  // the job and commands behind the report that is shown
 let latest = 0, drawn = "", pastes = 0;
@@ -24,6 +25,7 @@ async function changed() {
   const turn = ++latest;
   audited = null;
   byId("result").hidden = byId("keep").hidden = true;
+  fill("followed");
   byId("understood").hidden = !state.files.length;
   const preview = await ask("preview", {job: job()});
   if (turn !== latest) return;
@@ -31,6 +33,7 @@ async function changed() {
   byId("audit").disabled = !preview?.usable || Boolean(preview.problem) || lacksDirection(state.decision, preview);
   if (!preview) return;
   showSummary(preview);
+  if (preview.is_archive) byId("history").open = true;
   if (!state.layout) showLayout(state, preview.draft, edited);
   const shape = JSON.stringify([preview.experts, preview.decisions.length]);
   if (addMissing(state.decision, preview.decisions) || shape !== drawn) showDecision(state.decision, preview, edited);
@@ -49,7 +52,7 @@ function remove(name) {
 }
 
 function reset() {
-  Object.assign(state, {files: [], layout: null, decision: newDecision()});
+  Object.assign(state, {files: [], rules: [], layout: null, decision: newDecision()});
   for (const control of optionControls) control.value = "";
   drawn = "";
 }
@@ -65,6 +68,11 @@ async function add(files) {
     if (!file.name.toLowerCase().endsWith(".toml")) {
       const again = state.files.some(other => other.name === file.name && other.data === file.data);
       if (!again) state.files = [...state.files, {...file, name: freeName(file.name)}];
+      continue;
+    }
+    if (file.name.split("/").length > 2) state.rules.push(file);  // of one decision in an archive
+    if (state.rules.length > 1 && state.rules.includes(file)) {
+      state.decision = newDecision();
       continue;
     }
     const found = await ask("settings-file", file);
@@ -142,6 +150,8 @@ byId("paste").onclick = () => {
 };
 for (const control of optionControls) control.onchange = edited;
 for (const control of document.querySelectorAll("[data-download]")) control.onclick = () => download(control.dataset.download);
+showHistory(() => ({job: job(), rules: state.rules}));
+window.onbeforeunload = event => { if (state.files.length) event.preventDefault(); };  // nothing is stored anywhere
 byId("audit").onclick = audit;
 byId("anonymise").onchange = showCommand;
 byId("error").onclick = () => complain(null);
