@@ -69,7 +69,8 @@ def read(source: Any, **reading: Any) -> list[Record]:
         source: A path, a folder, an open file, or several; a matrix or a stack of them; a DataFrame; a
             {(a, b): value} dict; a dict of arrays by expert; or records.
         **reading: What some files need: negative ("first" or "second"), layout (a path), sheets and titles
-            ("experts" or "questions"), encoding, ratios (True if answers that look like box numbers are not), and
+            ("experts" or "questions"), mirror ("upper", "lower" or "blank"),
+            encoding, ratios (True if answers that look like box numbers are not), and
             marks (True if tables of criteria by alternatives hold marks).
 
     Returns:

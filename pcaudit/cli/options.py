@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from pcaudit.core.indices import RI_TABLES, THRESHOLDS
-from pcaudit.core.inputs import ROLES, Options
+from pcaudit.core.inputs import MIRRORS, ROLES, Options
 from pcaudit.core.priorities import METHODS
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -58,12 +58,13 @@ reading = together(
     click.option(
         "--negative", type=click.Choice(["first", "second"]), help="Which of a pair a negative answer favours."
     ),
-    click.option("--layout", metavar="FILE", help="A TOML file that maps a survey's columns and answers."),
+    click.option("--layout", metavar="FILE", help="A TOML file that says where the answers are, or what codes mean."),
     click.option("--sheets", type=click.Choice(ROLES), help="What the names of a workbook's sheets stand for."),
     click.option("--titles", type=click.Choice(ROLES), help="What the titles of grids stand for."),
     encoding,
     click.option("--ratios", is_flag=True, default=None, help="Answers that look like box numbers are ratios."),
     click.option("--marks", is_flag=True, default=None, help="Tables of criteria by alternatives hold marks."),
+    click.option("--mirror", type=click.Choice(MIRRORS), help="Which triangle of a grid counts where they disagree."),
 )
 attacker = together(
     method,

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from pcaudit.core.errors import InputError, require_choice
 
 ROLES = ("experts", "questions")
+MIRRORS = ("upper", "lower", "blank")
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Options:
     encoding: str | None = None  # of text files; by default it is detected
     ratios: bool | None = None  # answers that look like the numbers of a form's boxes really are ratios
     marks: bool | None = None  # tables of criteria by alternatives hold marks
+    mirror: str | None = None  # which triangle of a grid counts where they disagree
 
     @property
     def flags(self) -> list[str]:
@@ -42,7 +44,12 @@ class Options:
         return [word for flag, value in given.items() for word in ([flag] if value is True else [flag, str(value)])]
 
     def __post_init__(self) -> None:
-        for name, choices in (("negative", ("first", "second")), ("sheets", ROLES), ("titles", ROLES)):
+        for name, choices in (
+            ("negative", ("first", "second")),
+            ("sheets", ROLES),
+            ("titles", ROLES),
+            ("mirror", MIRRORS),
+        ):
             if getattr(self, name) is not None:
                 require_choice(f"value of {name}", getattr(self, name), choices)
         if self.encoding is not None:

@@ -1,7 +1,7 @@
 """One expert's answers to one question."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -41,6 +41,13 @@ class Stated(NamedTuple):
     totals: tuple[float, ...] | None = None  # of marks: each alternative's, over all of this expert's questions
 
 
+class Typed(NamedTuple):
+    """What validation needs to know of a matrix's cells. It is dropped afterwards."""
+
+    addresses: Mapping[tuple[int, int], str]
+    mirror: str | None = None  # which triangle counts where they disagree
+
+
 class Record(NamedTuple):
     """A labelled matrix: matrix[i, j] > 1 means that i is preferred, and NaN is a blank. Or else `marks`, one for each.
 
@@ -66,6 +73,7 @@ class Record(NamedTuple):
     guess: str | None = None  # what was guessed about the expert or the question, and the option that changes it
     marks: Array | None = None  # in place of `matrix`
     top_mark: float | None = None  # from the decision file
+    typed: Typed | None = None
 
     @property
     def sheet(self) -> Array | None:

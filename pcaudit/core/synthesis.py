@@ -110,7 +110,7 @@ def aims(tree: Tree, local: Sequence[Array], promoted: Array, over: Array) -> li
         gain = weights * (advantage - (weights * advantage).sum(axis=1, keepdims=True))  # the slope in log weights
         up = (gain + 1e-12 * weights).argmax(axis=1)
         down = np.where(np.arange(gain.shape[1]) == up[:, None], np.inf, gain).argmin(axis=1)
-        if not tree.criteria_only and tree.compares_alternatives(node):
+        if len(tree.nodes) == 1 or (not tree.criteria_only and tree.compares_alternatives(node)):
             up, down = advantage.argmax(axis=1), advantage.argmin(axis=1)
         found.append(Aim(up, down, share * np.maximum(gain[each, up] - gain[each, down], 0) / 2))
     return found

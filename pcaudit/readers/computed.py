@@ -11,7 +11,7 @@ from pcaudit.core.inputs import Input, Kind
 from pcaudit.core.priorities import METHODS, priorities
 from pcaudit.core.record import listed, name_key
 from pcaudit.core.stacks import Array
-from pcaudit.readers.find import Find
+from pcaudit.readers.find import Find, person
 
 # A name never makes a mean. It only breaks a tie, as when everyone agrees, and it makes a mismatch worth a remark.
 _SUMMARY_NAME = re.compile(
@@ -190,6 +190,14 @@ def _copies(finds: list[Find], stack: Array) -> Iterator[tuple[Find, str, Kind]]
                 _equal(stack[at], m) for ratio in ratios for m in (ratio, ratio.T, original / ratio, ratio / original)
             ):
                 yield find, "it is computed from the weights of the grid before it", Kind.ASIDE
+    first = blocks[0] if blocks else 0
+    all_alike = len({finds[at].sheet for at in blocks}) == len(blocks) and all(
+        _equal(stack[at], stack[first]) for at in blocks
+    )
+    for at in (at for at in blocks[1:] if not person(finds[at].sheet) and not person(finds[at].caption)):
+        typed = (one for one in blocks if one < at and finds[one].in_fractions and not finds[at].in_fractions)
+        if (all_alike and finds[at].place != finds[first].place) or any(_equal(stack[at], stack[one]) for one in typed):
+            yield finds[at], "an earlier grid again, in decimals", Kind.ASIDE
     sheets: dict[str | None, list[int]] = defaultdict(list)
     for at in blocks:
         sheets[finds[at].sheet].append(at)

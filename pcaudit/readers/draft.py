@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from pcaudit.core.record import MAX_ALTERNATIVES, Record, counted, default_names, judgment_text, listed, name_key
+from pcaudit.core.record import MAX_ALTERNATIVES, Record, Typed, counted, default_names, judgment_text, listed, name_key
 from pcaudit.readers.values import from_serial, fuzzy_middle, is_date, number, text
 
 DRAFT_A_LAYOUT = "`pcaudit layout FILE` drafts a file for --layout"
@@ -52,6 +52,7 @@ class Draft:
         self.notes: list[str] = []
         self.error: str | None = None
         self.repairs: Counter[str] = Counter()
+        self.addresses: dict[tuple[int, int], str] = {}
         self.uncomputed: dict[tuple[int, int], str] = {}
         self.names_given = bool(names)
         for position, name in enumerate(names):
@@ -64,7 +65,7 @@ class Draft:
     def place(self, name: str) -> int:
         """The number of an alternative, which is added if it is new."""
         if not name:
-            self.fail("an alternative has no name; give it one")
+            self.fail("an alternative has no name; give it one, or if a formula does, open the file and save it again")
         if (key := name_key(name)) not in self.places:
             self.places[key] = len(self.names)
             self.names.append(name)
@@ -91,6 +92,7 @@ class Draft:
             if self.negative:
                 value = abs(value) if (value < 0) == (self.negative == "first") else 1 / abs(value)
             earlier = self.values.setdefault((row, column), value)
+            self.addresses[row, column] = where
             if not math.isclose(earlier, value, rel_tol=0.011):
                 self.fail(
                     f"{self._pair(row, column, where)} is answered twice, as {judgment_text(earlier)} and as "
@@ -102,7 +104,7 @@ class Draft:
         return f"{where} ({pair})" if where else pair
 
     def _refuse(self, row: int, column: int, cell: Any, where: str) -> None:
-        start, value = f"{self._pair(row, column, where)} holds {text(cell)[:60]!r}", number(cell)
+        start, value = f"{self._pair(row, column, where)} holds {(text(cell) or str(cell))[:60]!r}", number(cell)
         if isinstance(cell, str) and cell.startswith("=") and value is None:
             self.uncomputed[row, column] = start
         elif value is None:
@@ -130,7 +132,14 @@ class Draft:
         repairs = (f"{repair}, in {counted(count, 'cell')}" for repair, count in self.repairs.items() if count)
         notes = () if self.error else (*self.notes, *repairs)
         error = self.error and f"{self.source}: {self.error}"
-        return Record("", self.expert, self.question, tuple(self.names), matrix, notes, self.source, error=error)
+        typed = (
+            Typed(self.addresses)
+            if any(row > column and (column, row) in self.values for row, column in self.values)
+            else None
+        )
+        return Record(
+            "", self.expert, self.question, tuple(self.names), matrix, notes, self.source, error=error, typed=typed
+        )
 
 
 def from_rows(

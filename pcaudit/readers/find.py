@@ -1,8 +1,19 @@
 """A matrix with the labels around it, before anyone has said what they stand for."""
 
+import re
 from dataclasses import dataclass
+from typing import Any
 
 from pcaudit.core.record import Record
+
+_ROLE = r"(?:expert|respondent|response|participant|evaluator|assessor|reviewer|judge|rater|voter|dm|decision.maker)"
+_PERSON = re.compile(rf"(?:{_ROLE}(?: name)?|name(?=:))(?: ?: ?(?P<name>.+)|[ _#-]*\d+\b.*|[ _][a-z])", re.IGNORECASE)
+
+
+def person(label: str | None) -> str | None:
+    """The name in a label that reads like "Expert 3"."""
+    found = _PERSON.fullmatch(label or "")
+    return found and (found["name"] or label)
 
 
 @dataclass
@@ -16,6 +27,9 @@ class Find:
     heading: str | None = None  # stands over this block and those after it
     title: str | None = None
     corner: str | None = None
+    area: dict[str, Any] | None = None  # the keys of a layout file's block that would read it
+    in_fractions: bool = False  # it was typed as text, such as 1/3
+    told: bool = False  # a layout file gave its expert and its question, so nothing is guessed
 
     @property
     def is_block(self) -> bool:

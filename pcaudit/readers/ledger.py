@@ -8,6 +8,7 @@ from itertools import combinations
 from pcaudit.core.inputs import Input, Kind
 from pcaudit.core.record import listed, name_key
 from pcaudit.readers.containers.table import Table
+from pcaudit.readers.draft import DRAFT_A_LAYOUT
 from pcaudit.readers.layouts.blocks import Place
 from pcaudit.readers.layouts.headers import Column, Questions, names_in
 from pcaudit.readers.values import is_number, number, on_scale
@@ -75,13 +76,13 @@ def _mentions(cell: str, name: str) -> bool:
 
 
 def account_for_numbers(table: Table, taken: set[Place], source: Input) -> None:
-    cure = "one needs the same labels on both sides, or a diagonal of ones"
-    for place in _patches(table, taken):
+    cure = "one needs the same labels on both sides, or a diagonal of ones; or point at it: " + DRAFT_A_LAYOUT
+    for place, *_ in patches(table, taken):
         source.say(f"{table.prefix}{table.cell(*place)}: skipped numbers that form no grid; {cure}", Kind.ASIDE)
 
 
-def _patches(table: Table, taken: set[Place]) -> Iterator[Place]:
-    """The first cell of each patch of numbers that is in no block, and is large or looks like judgments."""
+def patches(table: Table, taken: set[Place]) -> Iterator[list[Place]]:
+    """Each patch of numbers that is in no block, and is large or looks like judgments."""
     free = {(r, c) for r, row in enumerate(table.rows) for c, cell in enumerate(row) if is_number(cell)} - taken
     for start in sorted(free):
         patch = [start] if start in free else []
@@ -93,4 +94,4 @@ def _patches(table: Table, taken: set[Place]) -> Iterator[Place]:
         graded = sum(on_scale(number(table[place]) or 0) for place in patch)
         large = min(height, width) > 2 and 2 * len(patch) > height * width
         if large or (min(height, width) > 1 and len(patch) > 2 and graded > 0.8 * len(patch)):
-            yield start
+            yield patch

@@ -78,7 +78,7 @@ def _objects(data: Any, options: Options) -> Iterator[tuple[File, Iterator[Recor
 def _from_stack(array: Any, options: Options) -> tuple[list[Record], list[Input]]:
     stack = np.ascontiguousarray(as_stack(array))
     names = default_names(stack.shape[-1])
-    matrices, changes = clean(stack, [names] * len(stack))
+    matrices, changes = clean(stack, [names] * len(stack), [None] * len(stack), options.mirror)
     records = list(from_columns(Record, {"id": map(str, count(1)), "alternatives": repeat(names), "matrix": matrices}))
     for at, change in changes.items():
         records[at] = amended(records[at]._replace(source=f"matrix {at + 1}"), change)

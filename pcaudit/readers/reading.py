@@ -14,8 +14,7 @@ from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Held, Input, Kind, Options
 from pcaudit.core.record import Record, judgment_text
 from pcaudit.readers import settings_files
-from pcaudit.readers.containers.files import read_file, tables_of
-from pcaudit.readers.containers.table import Table
+from pcaudit.readers.containers.files import read_file
 from pcaudit.readers.find import Find
 from pcaudit.readers.roles import File, assign, name_files
 from pcaudit.readers.signs import BOX_NUMBERS
@@ -68,7 +67,7 @@ class Reading:
         held: list[File] = []
         count = 0
         for file, content in contents:
-            items: Iterator[Any] = _guarded(file.source, content)
+            items: Iterator[Any] = guarded(file.source, content)
             first = list(islice(items, 1))
             finds = bool(first) and isinstance(first[0], Find)
             if finds:
@@ -84,7 +83,7 @@ class Reading:
 
     def _release(self, held: list[File]) -> Iterator[list[Record]]:
         for file, drafts in zip(held, assign(held)):
-            yield from self._take(file, _guarded(file.source, with_votes(drafts)))
+            yield from self._take(file, guarded(file.source, with_votes(drafts)))
         held.clear()
 
     def _sources(self) -> Iterator[Input]:
@@ -139,7 +138,7 @@ class Reading:
         self._finish(source)
 
     def _validated(self, source: Input, drafts: list[Record]) -> list[Record]:
-        records = validate(drafts)
+        records = validate(drafts, self.options.mirror)
         if source.looks_coded:
             records = [record._replace(unranked=record.unranked or BOX_NUMBERS) for record in records]
         source.matrices += len(records)
@@ -158,21 +157,9 @@ def _named(sources: list[Input], several: bool) -> list[File]:
     return files
 
 
-def draft_for(data: bytes, source: Input) -> dict[str, Any]:
-    """A layout for the first sheet of a file that allows one."""
-    from pcaudit.readers.layouts.drafting import draft_layout
-    from pcaudit.readers.tools import qualtrics
-
-    def tables() -> Iterator[Table]:
-        yield from (qualtrics.cleaned(table, source) for table in tables_of(data, source))
-
-    refusals = []
-    for table in _guarded(source, tables()):
-        try:
-            return draft_layout(table)
-        except InputError as error:
-            refusals.append(f"{source.name}: {error}")
-    raise InputError(source.error or next(iter(refusals), f"{source.name}: it has no sheets; export it again"))
+def found_in(data: bytes, source: Input) -> list[Find]:
+    """What the layouts find in a file, before any has a role."""
+    return [one for one in guarded(source, read_file(io.BytesIO(data), source)) if isinstance(one, Find)]
 
 
 def _contents(source: Input) -> Iterator[Record | Find]:
@@ -180,7 +167,7 @@ def _contents(source: Input) -> Iterator[Record | Find]:
         yield from read_file(file, source)
 
 
-def _guarded(source: Input, drafts: Iterable[T]) -> Iterator[T]:
+def guarded(source: Input, drafts: Iterable[T]) -> Iterator[T]:
     """The drafts up to the first fault of the file as a whole, which becomes its error."""
     try:
         yield from drafts

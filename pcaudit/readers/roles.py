@@ -14,11 +14,10 @@ from pcaudit.core.groups import MIN_EXPERTS
 from pcaudit.core.inputs import Input, Kind
 from pcaudit.core.record import Record, joined, name_key
 from pcaudit.readers.computed import without_computed
-from pcaudit.readers.find import Find
+from pcaudit.readers.draft import DRAFT_A_LAYOUT
+from pcaudit.readers.find import Find, person
 
 EXPERTS, QUESTIONS = "experts", "questions"
-_ROLE = r"(?:expert|respondent|response|participant|evaluator|assessor|reviewer|judge|rater|voter|dm|decision.maker)"
-_PERSON = re.compile(rf"(?:{_ROLE}(?: name)?|name(?=:))(?: ?: ?(?P<name>.+)|[ _#-]*\d+\b.*|[ _][a-z])", re.IGNORECASE)
 _KEY = re.compile(r"(?:criterion|question|node|parent|goal|topic) ?: ", re.IGNORECASE)
 
 
@@ -31,7 +30,7 @@ class File:
     guesses: list[str] = field(default_factory=list)
 
     def guess(self, text: str) -> None:
-        self.source.say(text, Kind.GUESS)
+        self.source.say(f"{text}, and {DRAFT_A_LAYOUT}", Kind.GUESS)
         self.guesses.append(text)
 
 
@@ -52,12 +51,17 @@ def name_files(files: list[File]) -> None:
 
 def assign(files: list[File]) -> list[list[Record]]:
     """Each file's records, with their experts and questions."""
-    for file in files:
+    guessed = [file for file in files if not file.finds[0].told]
+    for file in guessed:
         file.finds = without_computed(file.finds, file.source)
     items = _Items(find.record for file in files for find in file.finds)
-    records = [_of_file(file, items) for file in files]
-    _tell_files_apart(files, records, items)
-    return [[_with_file(record, file, items) for record in some] for file, some in zip(files, records)]
+    records = [_of_file(file, items) for file in guessed]
+    _tell_files_apart(guessed, records, items)
+    found = {id(file): [_with_file(record, file, items) for record in some] for file, some in zip(guessed, records)}
+    return [
+        found.get(id(file)) or [find.record._replace(expert=find.record.expert or file.expert) for find in file.finds]
+        for file in files
+    ]
 
 
 class _Items:
@@ -85,9 +89,10 @@ class _Items:
         return 2 * sum(map(bool, named)) >= len(finds) and len(set(named)) > 1
 
 
-def _person(label: str | None) -> str | None:
-    found = _PERSON.fullmatch(label or "")
-    return found and (found["name"] or label)
+def _are_a_hierarchy(finds: list[Find]) -> bool:
+    """As many grids of the same alternatives as another has items are more likely its questions than a panel."""
+    counts = Counter(find.record.name_set for find in finds)
+    return len(counts) == 2 and any(counts[top] == 1 and len(top) == len(finds) - 1 for top in counts)
 
 
 def _of_file(file: File, items: _Items) -> list[Record]:
@@ -120,9 +125,9 @@ def _spread_headings(finds: list[Find], items: _Items) -> None:
     """Leave in `heading` only who a block belongs to, and pass it on to the blocks below and beside."""
     for find in finds:
         labels = [find.corner, find.title, find.heading]
-        person = next(filter(None, map(_person, labels)), None)
-        find.corner, find.title, above = (None if _person(label) else label and _KEY.sub("", label) for label in labels)
-        find.title, find.heading, find.row = find.title or above, above if find.title else None, person
+        named = next(filter(None, map(person, labels)), None)
+        find.corner, find.title, above = (None if person(label) else label and _KEY.sub("", label) for label in labels)
+        find.title, find.heading, find.row = find.title or above, above if find.title else None, named
     repeated = Counter((find.title, find.record.name_set) for find in finds if find.title)
     if max(repeated.values(), default=0) > 1 and not any(find.row for find in finds):
         # The same question comes again and again, so whatever stands above its first grid tells whose it is.
@@ -176,14 +181,14 @@ def _role_of_sheets(finds: list[Find], titles: list[str | None], named: bool, fi
         contents[find.sheet].add(find.record.name_set)
     if len(contents) < 2:
         return None
-    if all(_person(sheet) for sheet in contents):
+    if all(person(sheet) for sheet in contents):
         return EXPERTS
     people = {(find.sheet, find.row) for find in finds}
     if len(people) == len(contents) == len({row for _, row in people} - {None}):
         return None  # each sheet holds one person, whom it names
     alike = 2 * len(set(map(frozenset, contents.values()))) <= len(contents)
     titled_apart = len(finds) == len(contents) and items.are_named(titles, finds)
-    of_items = titled_apart or items.are_named([find.sheet for find in finds], finds)
+    of_items = titled_apart or _are_a_hierarchy(finds) or items.are_named([find.sheet for find in finds], finds)
     role = EXPERTS if alike and not named and not of_items else QUESTIONS
     whose = " of one expert" if file.expert else ""
     file.guess(f"the sheets were taken for {role}{whose}; --sheets changes that")
@@ -196,6 +201,8 @@ def _role_of_titles(finds: list[Find], titles: list[str | None], named: bool, fi
     counts = Counter(find.sheet for find in finds)
     if len(finds) == len(counts):  # a lone grid's title may be anything
         return QUESTIONS if len(finds) > 1 and len(set(titles)) == 1 else None
+    if len(set(titles)) == 1:  # what all share tells none apart
+        return None
     repeated = min(counts.values()) > 1 and len({(find.sheet, find.record.name_set) for find in finds}) == len(counts)
     role = EXPERTS if repeated and not named else QUESTIONS
     if repeated and any(titles):
@@ -221,6 +228,8 @@ def _tell_files_apart(files: list[File], records: list[list[Record]], items: _It
     rivals = Counter(where for (where, _), count in titled.items() if count >= MIN_EXPERTS)
     firsts = [file.finds[0] for file in files]
     of_items = len(files) > 1 and items.are_named([file.expert for file in files], firsts)
+    if sum(map(len, records)) == len(files) and _are_a_hierarchy(firsts) and not any(person(f.expert) for f in files):
+        of_items = True
     for file, some, own, title in zip(files, records, answers, titles):
         if of_items and not any(record.question for record in some):
             file.question, file.expert = joined(file.question, file.expert), None

@@ -8,7 +8,7 @@ from pcaudit.core.inputs import Input, Kind
 from pcaudit.core.toml import read_toml
 
 LAYOUT, DECISION = "layout", "decision"
-_OF_LAYOUTS = {"rows", "answers", "which", "direction", "expert", "header"}
+_OF_LAYOUTS = {"blocks", "rows", "answers", "which", "direction", "expert", "header"}
 _OF_DECISIONS = {"given", "experts", "questions", "roster", "synthesis", "criteria_only"}
 
 

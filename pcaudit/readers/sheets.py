@@ -6,7 +6,19 @@ from pcaudit.core.record import counted
 from pcaudit.readers.containers.table import Table
 from pcaudit.readers.draft import DRAFT_A_LAYOUT
 from pcaudit.readers.find import Find
-from pcaudit.readers.layouts import choices, fuzzy, grid, judgments, marks, respondents, ticks, triangles
+from pcaudit.readers.layouts import (
+    choices,
+    fuzzy,
+    grid,
+    judgments,
+    mapped,
+    marks,
+    pointed,
+    respondents,
+    ticks,
+    triangles,
+)
+from pcaudit.readers.layouts.language import load_layout
 from pcaudit.readers.tools import ahpos, goepel, qualtrics
 
 # The first that finds anything in a table has it, so the more particular come first.
@@ -24,17 +36,22 @@ LAYOUTS = (
 
 
 def read_tables(tables: list[Table], source: Input) -> list[Find]:
+    layout = load_layout(source.options.layout) if source.options.layout else None
+    if layout and (blocks := pointed.concerning(layout.blocks, source)):
+        return pointed.read(tables, blocks, source)
+    if layout and layout.blocks:
+        source.say("no block of the layout file names this file, so it was read as without one")
     tables = [qualtrics.cleaned(table, source) for table in tables]
-    if source.options.layout:
-        from pcaudit.readers.layouts import mapped
-
-        by_table = mapped.read_tables(tables, source)
+    if layout and not layout.blocks:
+        by_table = mapped.read_tables(tables, layout, source)
     elif records := goepel.read(tables, source):
         return list(map(Find, records))
     else:
         by_table = [_finds(table, source) for table in tables]
         if not any(by_table):
-            by_table = [marks.read_rows(table, source, alone=True) for table in tables]
+            by_table = [
+                marks.read_rows(table, source, alone=True) or judgments.read_database(table, source) for table in tables
+            ]
     grids = [finds for finds in by_table if finds and finds[0].is_block]
     for at, table in enumerate(tables):
         if not by_table[at] and len(grids) > 1:  # beside one grid, words may be its input form
@@ -51,7 +68,7 @@ def read_tables(tables: list[Table], source: Input) -> list[Find]:
         of_marks = "For a table of marks, add --marks. " * any(map(marks.looks_like_marks, tables))
         raise InputError(
             "no judgments were found; expected a square grid, headers such as 'A vs B' or 'A_B', or the columns "
-            f"a, b and value. {of_marks}For a coded survey, {DRAFT_A_LAYOUT}"
+            f"a, b and value. {of_marks}For a coded survey or a sheet of your own, {DRAFT_A_LAYOUT}"
         )
     # Blocks come first, which fixes the records' ids.
     return sorted((find for finds in by_table for find in finds), key=lambda find: not find.is_block)

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from pcaudit.core.completion import reachable
-from pcaudit.core.record import SLIP, Record, judgment_text, listed
+from pcaudit.core.record import SLIP, Record, Typed, judgment_text, listed
 from pcaudit.core.scales import is_round
 from pcaudit.core.stacks import Array, by_size, from_upper, pairs, slices, upper
 
 LARGEST = 1e12
+_MOST_CONFLICTS = 45  # that are named: every pair of ten alternatives
+_MIRROR_CURE = "correct or clear one, or say which counts with --mirror upper, lower or blank"
 
 # 1/k as people cut or round it to 2 to 6 decimals (0.33, 0.12, 0.13, 0.1666), and the k of each.
 _TYPED = {
@@ -23,13 +25,14 @@ _TYPED = {
 _FORMS, _WHOLES = np.array(sorted(_TYPED.items())).T
 
 
-def validate(drafts: Sequence[Record]) -> list[Record]:
+def validate(drafts: Sequence[Record], mirror: str | None = None) -> list[Record]:
     """The records with their matrices cleaned, and with a note on every repair or the error that forbids one."""
     records = list(drafts)
     for places, stack in by_size(draft.matrix for draft in drafts):
-        matrices, changes = clean(stack, [drafts[place].alternatives for place in places])
+        own = [drafts[place] for place in places]
+        matrices, changes = clean(stack, [one.alternatives for one in own], [one.typed for one in own], mirror)
         for position, (place, matrix) in enumerate(zip(places, matrices)):
-            records[place] = amended(drafts[place]._replace(matrix=matrix), changes.get(position))
+            records[place] = amended(drafts[place]._replace(matrix=matrix, typed=None), changes.get(position))
     return records
 
 
@@ -42,19 +45,23 @@ def amended(record: Record, changes: dict[str, Any] | None) -> Record:
     return record._replace(notes=(*record.notes, *changes["notes"]), unranked=changes.get("unranked"))
 
 
-def clean(stack: Array, names: Sequence[Sequence[str]]) -> tuple[Array, dict[int, dict[str, Any]]]:
+def clean(
+    stack: Array, names: Sequence[Sequence[str]], typed: Sequence[Typed | None], mirror: str | None
+) -> tuple[Array, dict[int, dict[str, Any]]]:
     """The cleaned stack and, by position, any `error`, `unranked` or `notes`."""
     count, n, _ = stack.shape
     if n < 2:
         return stack, {at: {"error": "it has fewer than two alternatives; add the others"} for at in range(count)}
     cleaned, changes = np.empty_like(stack), {}
     for part in slices(count, 50_000 // (n * n)):
-        cleaned[part], found = _clean(stack[part], names[part])
+        cleaned[part], found = _clean(stack[part], names[part], typed[part], mirror)
         changes.update({part.start + position: change for position, change in found.items()})
     return cleaned, changes
 
 
-def _clean(stack: Array, names: Sequence[Sequence[str]]) -> tuple[Array, dict[int, dict[str, Any]]]:
+def _clean(
+    stack: Array, names: Sequence[Sequence[str]], typed: Sequence[Typed | None], mirror: str | None
+) -> tuple[Array, dict[int, dict[str, Any]]]:
     n = stack.shape[-1]
     rows, columns = pairs(n)
     changes: dict[int, dict[str, Any]] = {}
@@ -65,7 +72,8 @@ def _clean(stack: Array, names: Sequence[Sequence[str]]) -> tuple[Array, dict[in
     def cell(position: int, row: int, column: int) -> str:
         value = stack[position, row, column]
         shown = judgment_text(value) if 1 / LARGEST <= value <= LARGEST else f"{value:g}"
-        return f"{names[position][row]} over {names[position][column]} is {shown}"
+        address = own.addresses.get((row, column)) if (own := typed[position]) else None
+        return f"{names[position][row]} over {names[position][column]} is {shown}" + f" ({address})" * bool(address)
 
     diagonal = np.einsum("bii->bi", stack)
     for at, row in _first_of_each((np.abs(diagonal - 1) > 1e-6) & (diagonal != 0)):
@@ -84,9 +92,19 @@ def _clean(stack: Array, names: Sequence[Sequence[str]]) -> tuple[Array, dict[in
     if (inexact := np.abs(small * large - 1) > 1e-9).any():
         conflict = np.zeros_like(inexact)
         conflict[inexact] = ~_reciprocal_as_typed(small[inexact], large[inexact])
-        for at, pair in _first_of_each(conflict):
-            both = f"{cell(at, rows[pair], columns[pair])} but {cell(at, columns[pair], rows[pair])}"
-            about(at).setdefault("error", f"{both}, and one must be the reciprocal of the other; correct or clear one")
+        for at in np.flatnonzero(conflict.any(axis=1)).tolist():
+            odd, kept = conflict[at], getattr(typed[at], "mirror", None) or mirror
+            both = [f"{cell(at, *pair)} but {cell(at, *pair[::-1])}" for pair in zip(rows[odd], columns[odd])]
+            said = "; ".join(both[:_MOST_CONFLICTS]) + f"; and {len(both) - _MOST_CONFLICTS} more" * bool(
+                both[_MOST_CONFLICTS:]
+            )
+            if not kept:
+                about(at).setdefault("error", f"{said}, and one must be the reciprocal of the other; {_MIRROR_CURE}")
+                continue
+            about(at)["notes"].append(f"{said}; {'neither' if kept == 'blank' else f'the {kept} triangle'} counts")
+            above[at, odd] = {"upper": above[at, odd], "lower": 1 / below[at, odd], "blank": np.nan}[kept]
+            below[at, odd] = 1 / above[at, odd]
+        small, large = np.minimum(above, below), np.maximum(above, below)
 
     strength, whole, rounded = _exact(small, large)
     values = np.where(above >= below, strength, 1 / strength)

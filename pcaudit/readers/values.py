@@ -7,7 +7,7 @@ import unicodedata
 from functools import lru_cache
 from typing import Any
 
-BLANKS = {"", "na", "n/a", "n.a.", "nan", "null", "none", "-", "--", "–", "—", ".", "?", "x", "#n/a", "#div/0!"}
+BLANKS = {"", "na", "n/a", "n.a.", "nan", "null", "none", ".", "?", "x", "#n/a", "#div/0!"}
 _NUMBER = r"(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d{1,3})?"
 _VALUE = re.compile(rf"([+-]?) ?(?:(\d+) (?=\d+/\d+$))?({_NUMBER})(?: ?[/:] ?({_NUMBER}))?", re.ASCII)
 _GLYPH = re.compile(r"(?<=\d)(?=[¼-¾⅐-⅞])")
@@ -25,9 +25,13 @@ _DATES = [
 ]
 
 
+class Formula(str):
+    """One that was saved without its value. Its text is for messages, and is never a name."""
+
+
 def text(cell: Any) -> str:
     """The cell as a name."""
-    if cell is None or cell != cell:
+    if cell is None or cell != cell or isinstance(cell, Formula):
         return ""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
@@ -101,9 +105,11 @@ def _date_parts(word: str) -> list[int] | None:
 
 @lru_cache(maxsize=4096)
 def _from_text(cell: str) -> float | None:
-    word = unicodedata.normalize("NFKC", _GLYPH.sub(" ", cell)).translate({0x2044: "/", 0x2215: "/", 0x2212: "-"})
+    word = unicodedata.normalize("NFKC", _GLYPH.sub(" ", cell)).translate(
+        {0x2044: "/", 0x2215: "/", 0x5C: "/", 0x2212: "-"}
+    )
     word = " ".join(word.lower().lstrip("'=").split()).strip('"')
-    if word in BLANKS:
+    if word in BLANKS or not word.strip("-–—―_ "):
         return math.nan
     if parts := _date_parts(word):  # a spreadsheet took 1/3 for 3 January or 1 March
         return 1 / parts[1] if parts[0] == 1 and 1 < parts[1] <= 9 else None

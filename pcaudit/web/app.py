@@ -29,7 +29,7 @@ from pcaudit.readers.reading import SUFFIXES
 from pcaudit.readers.settings_files import LAYOUT, kind_of
 from pcaudit.reports import history, html
 from pcaudit.reports.formats import render
-from pcaudit.web import what_if
+from pcaudit.web import sheets, what_if
 from pcaudit.web.guards import guard
 from pcaudit.web.job import MAX_UPLOAD, Job
 from pcaudit.web.preview import preview
@@ -91,6 +91,17 @@ def _audit(desk: Desk, asked: dict[str, Any]) -> Steps:
     }
 
 
+def _sheet(desk: Desk, asked: dict[str, Any]) -> Steps:
+    yield "Opening the sheet"
+    job = Job.parse(asked["job"])
+    return sheets.window(job, asked) | ({"found": sheets.found(job)} if asked.get("with_found") else {})
+
+
+def _like_sheets(desk: Desk, asked: dict[str, Any]) -> Steps:
+    yield "Comparing the sheets"
+    return sheets.like_sheets(Job.parse(asked["job"]), asked)
+
+
 def _history(desk: Desk, asked: dict[str, Any]) -> Steps:
     yield "Following the experts across the decisions"
     codes = Codes() if asked.get("anonymise") else None
@@ -149,6 +160,8 @@ def _settings_file(desk: Desk, asked: dict[str, Any]) -> Steps:
 _WORK: dict[str, Callable[[Desk, dict[str, Any]], Steps]] = {
     "preview": _preview,
     "audit": _audit,
+    "sheet": _sheet,
+    "like-sheets": _like_sheets,
     "history": _history,
     "what-if": _what_if,
     "download": _download,

@@ -20,7 +20,7 @@ from pcaudit.core.record import Record, counted
 from pcaudit.core.toml import toml_text
 from pcaudit.detectors.model import load
 from pcaudit.readers.archives import read_archive, read_names
-from pcaudit.readers.layouts.drafting import as_toml
+from pcaudit.readers.drafts import as_toml
 from pcaudit.readers.reading import Reading
 from pcaudit.reports.text import command_line
 
@@ -28,7 +28,7 @@ MAX_UPLOAD = 20 * 2**20  # bytes in all
 MAX_FILES, MAX_MATRICES, MAX_CELLS = 1000, 20_000, 1_000_000
 TOO_MUCH = "use `pcaudit score` on the command line, which has no such limit"
 LAYOUT, DECISION = "layout.toml", "decision.toml"
-_READING = ("negative", "sheets", "titles", "encoding")
+_READING = ("negative", "sheets", "titles", "encoding", "mirror")
 _DEFAULTS: dict[str, Any] = {"level": 0.05, "method": "evm", "aggregate": "judgments"}
 
 

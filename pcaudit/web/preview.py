@@ -11,7 +11,7 @@ from pcaudit.audit.structure.tree import Hierarchy, find_hierarchies
 from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record, listed
-from pcaudit.readers.reading import draft_for
+from pcaudit.readers.drafts import sheets_of, survey_draft
 from pcaudit.readers.signs import BOX_NUMBERS
 from pcaudit.reports.words.basics import shortened
 from pcaudit.web.job import Job
@@ -71,7 +71,8 @@ def _draft(job: Job, inputs: list[Input]) -> dict[str, Any] | None:
     refused = {source.name for source in inputs if source.looks_coded or (source.error and not source.matrices)}
     for file in [file for file in job.files if file.name in refused][:3]:
         try:
-            return {"file": file.name, "layout": draft_for(file.data, Input(file.name, job.options))}
+            source = Input(file.name, job.options)
+            return {"file": file.name, "layout": survey_draft(sheets_of(file.data, source), source)}
         except (InputError, LookupError):
             continue
     return None

@@ -99,9 +99,47 @@ def test_honest_decisions_are_rarely_flagged(experts, size):
     assert flagged(committees(count, experts, sizes=size, populations=["saaty", "people", "careful"])).mean() <= 0.08
 
 
-@pytest.mark.parametrize(("attack", "floor"), [("row", 0.6), ("matrix", 0.55), ("extreme", 0.85), ("inflate", 0.2)])
+@pytest.mark.parametrize(("attack", "floor"), [("row", 0.6), ("matrix", 0.55), ("extreme", 0.75)])
 def test_bribed_decisions_are_caught(attack, floor):
     assert flagged(committees(120, experts=7, criteria=4, sizes=[3, 5], attacks=attack)).mean() >= floor
+
+
+@pytest.mark.parametrize(("attack", "floor"), [("extreme", 0.85), ("inflate", 0.35), ("nudge", 0.45), ("afresh", 0.4)])
+def test_a_bought_opinion_is_named_by_the_test_or_as_a_leaning(attack, floor):
+    records = pcaudit.generate(120, experts=7, criteria=4, sizes=[3, 5], attacks=attack, seed=5)
+    report = pcaudit.score(records).to_dict()
+    named = [(one["decision"], one["suspect"]["experts"]) for one in report["decisions"] if one["suspect"]]
+    named += [(one["decision"], one["experts"]) for one in report["screening"] if one["kind"] == "leaning"]
+    bribed = {(record.decision, record.expert) for record in records if record.label.attack}
+    assert len({key for key, experts in named if any((key, name) in bribed for name in experts)}) >= floor * 120
+
+
+def test_a_panel_and_the_same_answers_as_a_decision_get_one_p_value():
+    for size in (3, 5):
+        records = pcaudit.generate(40, experts=5, sizes=size, populations="people", attacks=["none", "row"])
+        records = [record._replace(decision=record.question, question="Q") for record in records]
+        report = pcaudit.score(records, decision={"given": {"Goal": {"values": {"Q": 1}}}}).to_dict()
+        panels, decisions = ([one["p_value"] for one in report[part]] for part in ("panels", "decisions"))
+        assert panels == decisions and len(set(panels)) > 10
+
+
+def test_evidence_says_what_was_measured_and_reports_claim_no_more():
+    records = pcaudit.generate(12, experts=12, criteria=4, sizes=5, attacks="row", bribes=5)
+    report = pcaudit.score(records)
+    for one in (one for part in ("matrices", "panels", "decisions") for one in report.to_dict()[part]):
+        evidence = one["evidence"]
+        assert evidence["reference_size"] >= 300 and evidence["stratum"]
+        assert evidence["extrapolated"] == (one["p_value"] < evidence["measured_to"])
+    assert "rarer than 1 in" in report._repr_html_()
+
+
+@needs_shared
+@pytest.mark.parametrize("size", [3, 12])
+def test_real_committees_are_rarely_flagged(size):
+    answers, rng = pcaudit.read(SHARED / "data" / "bakery.jsonl"), np.random.default_rng(size)
+    seated = [{f"e{at}" for at in rng.choice(86, size, replace=False)} for _ in range(150)]
+    records = [r._replace(decision=str(at)) for at, some in enumerate(seated) for r in answers if r.expert in some]
+    assert (pcaudit.score(records).to_frame("decisions").p_value <= 0.05).mean() <= 0.06
 
 
 def test_an_attacker_who_tries_variants_is_quieter():

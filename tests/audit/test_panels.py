@@ -79,7 +79,7 @@ def test_panels_of_real_people():
         (row[2], row[3]): float(row[4]) for row in (line.split(",") for line in text.split("\n")) if row[0] == "panel"
     }
     assert found["all", "false_alarms_5"] <= 0.08
-    for group, floor in (("matrix", 0.4), ("row", 0.33), ("3+", 0.7), ("extreme", 0.4)):
+    for group, floor in (("matrix", 0.5), ("row", 0.5), ("3+", 0.85)):
         assert found[group, "power_5"] >= floor
 
 

@@ -82,9 +82,11 @@ def test_a_version_1_model_tests_slips_as_it_did_and_borrows_the_decision_test(t
     assert decision["p_value"] == shipped["p_value"]
 
 
-def test_a_version_2_model_keeps_its_scores():
-    report = pcaudit.score(FORMATS / "decisions-1.jsonl", model=FORMATS / "model-2.npz").to_dict()
-    expected = json.loads((FORMATS / "model-2-scores.json").read_text())
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_stored_model_keeps_its_scores(version):
+    report = pcaudit.score(FORMATS / "decisions-1.jsonl", model=FORMATS / f"model-{version}.npz").to_dict()
+    expected = json.loads((FORMATS / f"model-{version}-scores.json").read_text())
+    assert any("more often than" in note for note in report["decisions"][0]["notes"]) == (version == 2)
     for part, p_values in expected.items():  # another processor's rounding may move one to the next level
         found = np.array([one["p_value"] for one in report[part] if one["p_value"]])
         assert found == pytest.approx(p_values, rel=0.4) and (found == p_values).mean() >= 0.9

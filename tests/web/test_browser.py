@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import tomllib
 import zipfile
 
 import pytest
@@ -159,3 +160,71 @@ def test_two_tabs_keep_their_own_audits_from_a_folder_and_a_paste(page, server, 
     expect(report(page)).to_contain_text("Oak wins")
     assert repeats(other, tmp_path / "pasted", monkeypatch)["summary"]["matrices"] == 18
     assert repeats(page, tmp_path / "again", monkeypatch)["panels"][0]["experts"] == ["ana", "bo", "cy"]
+
+
+def drag(page, first, last):
+    expect(page.locator("#working")).to_be_hidden()
+    page.locator(f"#cell-{first}").hover()
+    page.mouse.down()
+    page.locator(f"#cell-{last}").hover()
+    page.mouse.up()
+
+
+def test_a_sheet_without_labels_gets_a_result_by_pointing(page, tmp_path, monkeypatch):
+    page.set_input_files("#files", FILES / "homemade/bare_triangles.xlsx")
+    expect(page.locator("#grid")).to_be_visible()
+    while (remove := page.get_by_role("button", name="Remove this block")).count():
+        remove.first.click()
+    blocks = tomllib.loads((FILES / "homemade/bare_triangles.toml").read_text())["blocks"]
+    for block in blocks:
+        drag(page, *block["cells"].split(":"))
+        own = page.get_by_role("group", name=f"Block {block['cells']}")
+        for label, text in (("Items", ", ".join(block["items"])), ("Question, or", block["question"])):
+            own.get_by_label(label).fill(text)
+            page.keyboard.press("Tab")
+        own.get_by_role("button", name="Apply to all like sheets").click()
+        expect(page.locator(f"#cell-{block['cells'].split(':')[0]}")).to_contain_text(
+            f"Reviewer 1: {block['question']}"
+        )
+    expect(report(page)).to_contain_text("Fir wins with 30.8%")
+    assert len(repeats(page, tmp_path, monkeypatch)["matrices"]) == 25
+
+
+def test_pointing_by_keyboard_far_down_a_long_sheet(page, tmp_path):
+    grid = ["Rent,,,", ",Oak,Elm,Fir", "Oak,,3,5", "Elm,,,4", "Fir,,,"]
+    (path := tmp_path / "long.csv").write_text("\n".join(["a,b,c,d"] * 9_990 + [",,,"] + grid))
+    page.set_input_files("#files", path)
+    expect(page.locator("#summary")).to_contain_text("rates Oak 3 times")
+    page.locator("#pointing").evaluate("element => element.open = true")
+    page.get_by_label("Go to a cell").fill("A9995")
+    page.keyboard.press("Tab")
+    expect(page.locator("#cell-A9992")).to_have_text("Rent")
+    press(page, "Remove this block")
+    page.locator("#grid").focus()
+    for key in ["ArrowDown"] + ["Shift+ArrowDown", "Shift+ArrowRight"] * 3 + ["Enter"]:
+        page.keyboard.press(key)
+    expect(page.get_by_label("Cells of the answers")).to_have_value("B9994:D9996")
+    press(page, "Swap expert and question")
+    expect(page.locator("#summary")).to_contain_text("1 expert: Rent")
+    assert page.locator("#grid td").count() < 1000
+
+
+def test_a_tender_in_points_needs_only_the_controls(page, tmp_path, monkeypatch):
+    page.set_input_files("#files", DATASETS / "works-marks.csv")
+    for name, points in (("Method", "50"), ("Team", "30"), ("Upkeep", "20"), ("The top mark", "10")):
+        type_in(page, name, points)
+    expect(report(page)).to_contain_text("The points")
+    page.get_by_role("checkbox", name="Assessor 4").press("Space")
+    expect(page.locator("#supposed")).to_contain_text("Cedar would win")
+    expect(page.locator("#supposed")).to_contain_text(" points")
+    assert repeats(page, tmp_path, monkeypatch)["decisions"][0]["totals"]
+
+
+def test_the_history_of_an_archive(page):
+    page.set_input_files("#files", DATASETS / "archive.csv")
+    press(page, "Follow the experts")
+    expect(page.frame_locator("#history-report").locator("body")).to_contain_text("Assessor 1 favours Alder")
+    assert (
+        downloaded(page, "history.csv").read_text()
+        == run("history", DATASETS / "archive.csv", "--format", "csv").stdout
+    )

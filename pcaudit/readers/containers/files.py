@@ -19,7 +19,13 @@ from pcaudit.readers.find import Find
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _HEAD = 2**16
 _MAX_EXPANSION = 200  # real judgments compress some 5 to 30 times
-_LINES = re.compile(r'\s*(\{[^\r\n]*"matrix"[^\r\n]*\}|\[\[[^\r\n]*\]\])[ \t]*[\r\n]\s*[\[{]|\s*\{[^\r\n]{50000}')
+_FOREIGN = {
+    r"\A\s*<(\?xml|[\w:]+(\s[^<>]*)?>\s*<)": "it is XML; export .csv or .xlsx from its program or a spreadsheet",
+    r"(?im)^\s*(create table|insert into)\s.*[(;]": "it is an SQL dump; export the table of judgments as .csv",
+}
+_LINES = re.compile(
+    r'\s*(\{[^\r\n]*"(?:matrix|marks)"[^\r\n]*\}|\[\[[^\r\n]*\]\])[ \t]*[\r\n]\s*[\[{]|\s*\{[^\r\n]{50000}'
+)
 
 
 class _Counted(io.RawIOBase):
@@ -54,7 +60,7 @@ def read_file(file: IO[bytes], source: Input) -> Iterator[Record | Find]:
     named = source.name.lower().removesuffix(".gz").endswith((".jsonl", ".ndjson"))
     if (
         named
-        or (_LINES.match(start) and start.count('"matrix"') != 0 and '"matrices"' not in start)
+        or (_LINES.match(start) and re.search('"matrix"|"marks"', start) and '"matrices"' not in start)
         or _bare_lines(start)
     ):
         yield from records.read_lines(io.TextIOWrapper(stream, encoding, errors="replace"), source)
@@ -94,6 +100,9 @@ def _read_bytes(data: bytes, source: Input) -> Iterable[Record | Find]:
         content = decode(data, source)
         if re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', content) or source.name.lower().endswith(".json"):
             return _read_json(records.parse_json(content), source)
+        for pattern, refusal in _FOREIGN.items():
+            if re.search(pattern, content[:_HEAD]):
+                raise InputError(refusal)
         if "readAllCompares" in content:
             from pcaudit.readers.tools import superdecisions
 

@@ -53,10 +53,23 @@ def read_document(data: Any, source: Input) -> list[Record]:
     items = data.get("matrices", [data]) if isinstance(data, dict) else data
     if not isinstance(items, list) or not (items and _is_item(items[0])):
         items = [items] if items else []
-    return [
-        from_object(item, source.name + (f", record {at}" if len(items) > 1 else ""))
-        for at, item in enumerate(items, 1)
-    ]
+    places = [source.name + f", record {at}" * (len(items) > 1) for at in range(1, len(items) + 1)]
+    records = list(map(from_object, items, places))
+    is_ours = any(isinstance(item, dict) and item.keys() & {"matrix", "marks"} for item in items)
+    if is_ours or not all(record.error for record in records) or not (nested := list(_squares(data, ()))):
+        return records
+    source.say("its square lists with a diagonal of ones were read as bare matrices, and nothing else")
+    return [from_object({"id": path, "matrix": rows}, f"{source.name}, {path}") for path, rows in nested]
+
+
+def _squares(data: Any, path: tuple[str, ...]) -> Iterator[tuple[str, list[Any]]]:
+    """In some other program's JSON, each with the keys that lead to it."""
+    rows = data if path and isinstance(data, list) and len(data) > 1 else [None]
+    if all(isinstance(row, list) and len(row) == len(rows) and number(row[at]) == 1 for at, row in enumerate(rows)):
+        yield " / ".join(path), rows
+        return
+    for key, inner in data.items() if isinstance(data, dict) else enumerate(data, 1) if isinstance(data, list) else ():
+        yield from _squares(inner, (*path, str(key)))
 
 
 def _is_item(data: Any) -> bool:

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 from pcaudit.core.errors import InputError
@@ -36,6 +37,11 @@ def address(row: int, column: int) -> str:
         column, last = divmod(column, 26)
         letters, column = chr(65 + last) + letters, column - 1
     return f"{letters}{row + 1}"
+
+
+def column_number(letters: str) -> int:
+    """1 for B."""
+    return reduce(lambda number, letter: number * 26 + ord(letter) - 64, letters.upper(), 0) - 1
 
 
 @dataclass(frozen=True)

@@ -15,12 +15,22 @@ from pcaudit.core.archive import member_bytes, open_zip
 from pcaudit.core.errors import InputError
 from pcaudit.core.inputs import Input, Kind
 from pcaudit.core.record import listed
-from pcaudit.readers.containers.table import FAR_COLUMNS, FAR_ROWS, Table, end_of_data, require_size, tidy
-from pcaudit.readers.values import from_serial
+from pcaudit.readers.containers.table import (
+    FAR_COLUMNS,
+    FAR_ROWS,
+    Table,
+    column_number,
+    end_of_data,
+    require_size,
+    tidy,
+)
+from pcaudit.readers.values import Formula, from_serial, is_number
 
 _FILLED = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,7})(\d{1,10})["'][^<>]*(?<!/)>""")
 _UNCOMPUTED = re.compile(
-    _FILLED.pattern + rb"<(?:\w+:)?f\b[^<>]*(?:/>|>([^<]*)</(?:\w+:)?f>)(?:<(?:\w+:)?v ?/>|<v></v>)?</(?:\w+:)?c>"
+    rb"""(?!<[^<>]*\bt=["']str["'][^<>]*>(?:(?!</(?:\w+:)?c>).)*?<(?:\w+:)?v\b)"""  # its saved result is the empty text
+    + _FILLED.pattern
+    + rb"<(?:\w+:)?f\b[^<>]*(?:/>|>([^<]*)</(?:\w+:)?f>)(?:<(?:\w+:)?v ?/>|<v></v>)?</(?:\w+:)?c>"
 )
 _ODS_PART = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)\b(?!-)([^<>]*)>")
 _WHOLE_CELL = re.compile(_FILLED.pattern + rb".*?</(?:\w+:)?c>", re.DOTALL)
@@ -65,7 +75,7 @@ def workbook_tables(data: bytes, source: Input) -> list[Table]:
         for (row, column), formula in survey.formulas.get(about.name, {}).items():
             rows.extend([] for _ in range(row + 1 - len(rows)))
             rows[row].extend([""] * (column + 1 - len(rows[row])))
-            rows[row][column] = formula
+            rows[row][column] = Formula(formula)
         tables.append(Table(rows, source.name, about.name))
     return tables
 
@@ -76,6 +86,10 @@ def _value(cell: Any, from_1904: bool) -> Any:
         moment = datetime.datetime.fromisoformat(cell.isoformat())
         start = datetime.datetime(1904, 1, 1) if from_1904 else datetime.datetime(1899, 12, 31)
         return (moment - start) / datetime.timedelta(days=1)
+    if isinstance(cell, datetime.time) and not is_number(cell):  # 01:03 is 1:3, and 04:48 a fifth of a day
+        cell = datetime.datetime.combine(datetime.date.min, cell) - datetime.datetime.min
+    if isinstance(cell, datetime.timedelta):
+        return round(cell / datetime.timedelta(days=1), 7)
     if from_1904 and isinstance(cell, float | int) and from_serial(cell + _DAYS_TO_1904):
         return cell + _DAYS_TO_1904
     return tidy(cell)
@@ -146,7 +160,7 @@ def _survey_ods(content: bytes) -> dict[str, Formulas]:
         elif part[1] == b"table-row":
             row, next_row, column = next_row, next_row + int(about.get("number-rows-repeated", 1)), 0
         else:
-            if "formula" in about and "value-type" not in about:
+            if "formula" in about and not about.keys() & {"value-type", "string-value"}:
                 sheet[row, column] = "=" + about["formula"].partition("=")[2]
             column += int(about.get("number-columns-repeated", 1))
             if "value-type" in about or "formula" in about:
@@ -166,7 +180,4 @@ def _attributes(tag: bytes) -> dict[str, str]:
 
 
 def _column(letters: bytes) -> int:
-    index = 0
-    for letter in letters:
-        index = index * 26 + letter - 64
-    return index - 1
+    return column_number(letters.decode())

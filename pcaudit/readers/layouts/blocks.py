@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import count, islice, takewhile
+from typing import Any
 
 from pcaudit.core.errors import near_match
 from pcaudit.core.record import MAX_ALTERNATIVES, default_names, name_key
@@ -43,6 +44,15 @@ class Block:
     @property
     def where(self) -> str:
         return f"{self.table.cell(self.top, self.left)}:{self.table.cell(self.bottom - 1, self.right - 1)}"
+
+    def as_told(self) -> dict[str, Any]:
+        """The keys of a layout file's block that read it. Names are ranges where the sheet has them."""
+        table, (top, left) = self.table, (self.top, self.left)
+        beside = [text(table[row, left - 1]) for row in range(top, self.bottom)] == self.row_names
+        items = f"{table.cell(top, left - 1)}:{table.cell(self.bottom - 1, left - 1)}" if beside else self.row_names
+        above = f"{table.cell(top - 1, left)}:{table.cell(top - 1, self.right - 1)}"
+        differ = self.column_names != self.row_names or (table.origin and self.labelled)
+        return {"cells": self.where, "items": items} | ({"columns": above} if differ else {})
 
     def cells(self, margin: int = 0) -> Iterator[Place]:
         rows, columns = range(self.top - margin, self.bottom), range(self.left - margin, self.right)
@@ -154,6 +164,8 @@ def _grid_around_diagonal(table: Table, top: int, left: int, size: int, taken: s
         top, left, size = top - 1, left - 1, size + 1
     across = [table[top - 1, left + k] if (top - 1, left + k) not in taken else "" for k in range(size)]
     down = [table[top + k, left - 1] if (top + k, left - 1) not in taken else "" for k in range(size)]
+    if across == down and all(map(is_number, down)) and _is_label(table[top, left - 2]):  # the names are further out
+        across, down = [table[top - 2, left + k] for k in range(size)], [table[top + k, left - 2] for k in range(size)]
     above, beside = ([text(cell) for cell in cells] for cells in (across, down))
     numbered = above in ([str(k) for k in range(start, start + size)] for start in (0, 1))
     has_above = all(above) and (all(map(_is_label, across)) or numbered or above == beside)

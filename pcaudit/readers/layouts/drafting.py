@@ -10,28 +10,17 @@ from typing import Any
 from pcaudit.core.errors import InputError
 from pcaudit.core.names import common_end, common_start
 from pcaudit.core.record import judgment_text, name_key
-from pcaudit.core.toml import toml_key, toml_value
 from pcaudit.readers.containers.table import Table
 from pcaudit.readers.layouts.choices import EQUAL, FIRST, SECOND, strength_of
 from pcaudit.readers.layouts.headers import questions
-from pcaudit.readers.layouts.language import GAP, VERSION
+from pcaudit.readers.layouts.language import GAP
 from pcaudit.readers.layouts.rows import HEADER_ROWS, About, bare
 from pcaudit.readers.values import is_number, number, text
 
 _MOST_CODES = 20
 _ABOUT_THE_RESPONSE = re.compile("time|date|status|progress|finished|duration|channel|language|consent|^age$|gender")
 _FORMS = {5: [9, 5], 7: [7, 5, 3], 9: [9, 7, 5, 3], 17: list(range(9, 1, -1))}  # the grades left of the middle
-_COMMENTS = {
-    "expert": "The column that names the respondent: its header, or its position from 1.",
-    "header": "The row of the header; 0 if there is none.",
-    "direction": 'Look at the form. Write "first" if the values below favour the first of a pair, or else "second".',
-    "which": 'What each answer to "which of the two" means: "first", "second" or "equal".',
-    "answers": 'How many times one of the pair is preferred, for each answer; "" is a blank. Check the form:\n'
-    "# positions were taken to be those of the shortest usual form that holds every answer given.",
-    "rows": "A row for each judgment: the positions of its two names and its answer.",
-    "alternatives": "Rename these freely, here and in `pairs`.",
-    "pairs": "The pair that each entry of `columns` compares. Check them with the form.",
-}
+_VERSION = 2  # the first that has these keys
 
 
 @dataclass
@@ -44,7 +33,7 @@ class _Asked:
 def draft_layout(table: Table) -> dict[str, Any]:
     """A layout file's content."""
     if rows := _judgment_rows(table):
-        return {"version": VERSION, **rows}
+        return {"version": _VERSION, **rows}
     filled = [row for row in range(min(len(table.rows), HEADER_ROWS)) if table.filled(row)]
     if len(filled) < 2:
         raise InputError("it has no header with answers below it; export the survey again")
@@ -74,7 +63,7 @@ def draft_layout(table: Table) -> dict[str, Any]:
         unique = list(map(name_key, header)).count(name_key(header[at])) == 1
         return header[at] if header[at] and unique and not headless else at + 1
 
-    layout: dict[str, Any] = {"version": VERSION, "header": 0 if headless else top + 1}
+    layout: dict[str, Any] = {"version": _VERSION, "header": 0 if headless else top + 1}
     layout |= {} if name is None else {"expert": reference(name)}
     return (
         layout
@@ -209,26 +198,3 @@ def _general(answer: str, pair: tuple[str, str]) -> str:
     """An answer that names one of the pair, for any pair."""
     held = [name for name in pair if re.search(rf"\b{re.escape(name)}\b", answer)]
     return answer.replace(held[0], "{winner}") if len(held) == 1 and not is_number(answer) else answer
-
-
-def as_toml(layout: dict[str, Any]) -> str:
-    todo = f'Fill in every "{GAP}", check the rest, and give' if f'"{GAP}"' in toml_value(layout) else "Give"
-    lines = [f"# A layout for pcaudit. {todo} this file with --layout."]
-    tables = {key: value for key, value in layout.items() if isinstance(value, dict)}
-    for key, value in layout.items():
-        if key not in tables and key != "questions":
-            lines += _assignment(key, value)
-    for key, table in tables.items():
-        lines += [
-            "",
-            f"# {_COMMENTS.get(key, '')}",
-            f"[{toml_key(key)}]",
-            *(f"{toml_value(k)} = {toml_value(v)}" for k, v in table.items()),
-        ]
-    for question in layout.get("questions", ()):
-        lines += ["", "[[questions]]", *(line for key, value in question.items() for line in _assignment(key, value))]
-    return "\n".join(lines) + "\n"
-
-
-def _assignment(key: str, value: Any) -> list[str]:
-    return [*([f"# {_COMMENTS[key]}"] if key in _COMMENTS else []), f"{toml_key(key)} = {toml_value(value)}"]

@@ -1,14 +1,16 @@
 """Square grids, one or many to a sheet, amid titles, totals and normalised copies."""
 
 import re
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from pcaudit.core.inputs import Input, Kind
-from pcaudit.core.record import MAX_ALTERNATIVES, Record, name_key
+from pcaudit.core.record import MAX_ALTERNATIVES, Record, default_names, name_key
 from pcaudit.readers import ledger
 from pcaudit.readers.containers.table import Table
-from pcaudit.readers.draft import TOO_MANY, Draft, from_rows
+from pcaudit.readers.draft import TOO_MANY, Draft
 from pcaudit.readers.find import Find
 from pcaudit.readers.layouts import captions
 from pcaudit.readers.layouts.blocks import SUMMARY, Block, find_blocks, reciprocal
@@ -22,7 +24,9 @@ _LINES_ABOVE = 4
 def read(table: Table, source: Input) -> list[Find]:
     if bare := _bare(table):
         source.found("grid")
-        return [Find(_unpadded(bare), sheet=table.sheet, place=(0, 0))]
+        top, size = next(at for at, row in enumerate(table.rows) if row), len((bare := _unpadded(bare)).alternatives)
+        area = {"cells": f"{table.cell(top, 0)}:{table.cell(top + size - 1, size - 1)}", "items": bare.alternatives}
+        return [Find(bare, sheet=table.sheet, place=(0, 0), area=area)]
     blocks, taken = find_blocks(table)
     if closed := table.closed_up():  # an empty line may run through a grid, and must not cut it
         joined, covered = find_blocks(closed)
@@ -40,9 +44,19 @@ def read(table: Table, source: Input) -> list[Find]:
         record = record._replace(stated=captions.stated(block, record.alternatives, crs.get(at)))
         lines = [*captions.lines_above(block, taken, _LINES_ABOVE), None, None]
         corner = text(table[block.top - 1, block.left - 1]) if block.labelled else None
-        place = block.top, block.left
+        if len(used := list(record.alternatives)) < len(block.row_names) and record.matrix is not None:
+            block = replace(block, row_names=used, column_names=used)
         finds.append(
-            Find(record, sheet=table.sheet, place=place, title=lines[0], heading=lines[1], corner=corner or None)
+            Find(
+                record,
+                sheet=table.sheet,
+                place=(block.top, block.left),
+                title=lines[0],
+                heading=lines[1],
+                corner=corner or None,
+                area=block.as_told(),
+                in_fractions=any("/" in text(table[place]) for place in block.cells()),
+            )
         )
     if finds:
         ledger.account_for_numbers(table, taken, source)
@@ -92,7 +106,10 @@ def _bare(table: Table) -> Record | None:
         any(map(is_number, line)) for line in (rows[0] + [row[0] for row in rows], rows[-1] + [row[-1] for row in rows])
     ):
         return None
-    return from_rows(rows, table.name)
+    draft, top = Draft(table.name, names=default_names(min(len(rows), MAX_ALTERNATIVES + 1))), table.rows.index(rows[0])
+    for row, column in product(range(len(draft.names)), repeat=2):
+        draft.put(row, column, rows[row][column], f"cell {table.cell(top + row, column)}")
+    return draft.record()
 
 
 def _not_judgments(block: Block) -> str | None:
@@ -102,6 +119,11 @@ def _not_judgments(block: Block) -> str | None:
     rows = {name_key(name): block.top + at for at, name in enumerate(block.row_names)}
     shared, table = [key for key in rows if key in columns], block.table
     diagonal = [number(table[rows[key], columns[key]]) or 1 for key in shared]
+    values = np.array([[number(table[rows[a], columns[b]]) or 0 for b in shared] for a in shared])
+    if len(shared) > 2 and (values == values.T).all() and (values % 1).any() and np.abs(values).max() <= 1:
+        return "a symmetric table of shares, such as correlations"
+    if len(shared) > 2 and (values == values.T).all() and not values.diagonal().any() and values.max() > 1:
+        return "a symmetric table with a diagonal of 0, such as distances"
     mirrored = sum(reciprocal(table[rows[a], columns[b]], table[rows[b], columns[a]]) for a in shared for b in shared)
     if 2 * sum(abs(value - 1) > 1e-6 for value in diagonal) <= len(shared) or 2 * mirrored > len(shared) ** 2:
         return None

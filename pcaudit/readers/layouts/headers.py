@@ -98,7 +98,9 @@ def under_upper_row(asked: Questions, upper: list[str]) -> Questions:
     regrouped = grouped(named)
     items = {frozenset(map(name_key, names_in(group))) for _, group in regrouped}
     whole = not any(one & other for one, other in combinations(items, 2)) or all(len(some) > 2 for some in items)
-    return regrouped if whole and len({spread[column.index_] for column in columns}) > 1 else asked
+    if whole or len(asked) == 1:
+        return regrouped if whole and len({spread[column.index_] for column in columns}) > 1 else asked
+    return [one for question in asked for one in under_upper_row([question], upper)]  # some may have titles
 
 
 def readings_of(index: int, header: str) -> Iterator[Column]:
@@ -116,6 +118,9 @@ def readings_of(index: int, header: str) -> Iterator[Column]:
         before, _, first = sides[0].rpartition(": ")
         yield Column(index, first.strip(), sides[1].strip(" ?"), parent, lead_in or before, certain=True)
         return
+    group, _, name = pair.rpartition("/")  # as in KoboToolbox's group/Alder_Birch
+    if group and "_" in name:
+        yield from (one._replace(parent=parent, lead_in=lead_in or group) for one in readings_of(index, name))
     for separator in ":/_":
         parts = pair.split(separator)
         for start, middle in combinations(range(len(parts)) if len(parts) <= 8 else (), 2):

@@ -1,6 +1,7 @@
 """A row for each judgment: the two alternatives and a value, perhaps with which of them wins."""
 
 from collections import Counter
+from itertools import combinations
 from typing import NamedTuple
 
 from pcaudit.core.errors import near_match
@@ -9,10 +10,11 @@ from pcaudit.core.record import name_key
 from pcaudit.readers.containers.table import Table
 from pcaudit.readers.draft import Draft
 from pcaudit.readers.find import Find
+from pcaudit.readers.layouts.blocks import reciprocal
 from pcaudit.readers.layouts.choices import FIRST, SECOND, put_choice, side_of, strength_of
 from pcaudit.readers.layouts.rows import HEADER_ROWS, About, body_rows, cell_text, column_named, overflow, row_find
 from pcaudit.readers.signs import doubt_box_numbers, sign_convention
-from pcaudit.readers.values import number, text
+from pcaudit.readers.values import is_number, number, text
 
 _ITEM = "(item|alt|alternative|criterion|criteria|crit|option|element|factor|var)"
 _FIRST = (rf"{_ITEM}?(a|first|left)|{_ITEM}(1|i)|(first|left){_ITEM}|row|from", "i")
@@ -22,6 +24,9 @@ _VALUE = ("value", "judge?ment", "ratio", "score", "rating", "answer", "comparis
           "(by)?howmuch")  # fmt: skip
 _WINNER = "winner|preferred|which(.*important|.*better)?|choice|chosen|moreimportant|better|direction|favou?red"
 _WINNER += "|preference|(moreimportant)?aorb"
+
+
+_SAMPLE, _MOST_COLUMNS, _MOSTLY = 2000, 30, 0.8
 
 
 class Columns(NamedTuple):
@@ -48,6 +53,21 @@ def read(table: Table, source: Input) -> list[Find]:
             if name_key(corner) == name_key(header[columns.first]) and number(cell):
                 return []  # a grid of alternatives that are called a and b
             return _finds(table, top, columns, source)
+    return []
+
+
+def read_database(table: Table, source: Input) -> list[Find]:
+    """In any language: two columns hold the same names, and a third their ratio, which is reciprocal both ways."""
+    header, body = table.texts(0), range(1, min(len(table.rows), _SAMPLE))
+    values = [[table[row, at] for row in body] for at in range(min(len(header), _MOST_COLUMNS))]
+    for first, second in combinations(range(len(values)), 2):
+        if not 1 < len(set(values[first])) < len(body) or set(values[first]) != set(values[second]):
+            continue
+        for at in (at for at, own in enumerate(values) if at not in (first, second) and all(map(is_number, own))):
+            ratios = dict(zip(zip(values[first][::-1], values[second][::-1]), values[at][::-1]))
+            both = [reciprocal(ratio, ratios[b, a]) for (a, b), ratio in ratios.items() if (b, a) in ratios]
+            if len(both) > 2 and sum(both) > _MOSTLY * len(both) and len(set(values[at])) > 1:
+                return _finds(table, 0, Columns(first, second, at, None), source)
     return []
 
 

@@ -1,4 +1,4 @@
-"""Layout files: the TOML that maps a survey's columns to pairs, and its answers to values."""
+"""Layout files: the TOML that points at blocks of answers, or says what a survey's columns and codes mean."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -10,9 +10,10 @@ from pcaudit.core.inputs import Held, bytes_of
 from pcaudit.core.record import name_key
 from pcaudit.core.toml import read_toml
 from pcaudit.readers.layouts.choices import EQUAL, FIRST, SECOND
+from pcaudit.readers.layouts.pointers import Pointer, pointer_of
 from pcaudit.readers.values import number, text
 
-VERSION = 2  # a file without the key is of version 1, which this includes
+VERSION = 3  # each only adds keys. A file without the key is of version 1
 GAP = "?"
 _CODING = ("answers", "which", "direction")
 Reference = str | int  # a header, or a position from 1
@@ -58,21 +59,27 @@ class Layout(NamedTuple):
     questions: list[SurveyQuestion]
     rows: dict[str, Reference]  # for a row per judgment: the columns first, second and value
     coding: Coding
+    blocks: list[Pointer]
 
 
 def load_layout(path: str | Path | Held) -> Layout:
     try:
         data = read_toml(bytes_of(path))
         for key in data:
-            require_choice("key", key, ("version", "expert", "weight", "header", "rows", "questions", *_CODING))
+            require_choice(
+                "key", key, ("version", "expert", "weight", "header", "rows", "questions", "blocks", *_CODING)
+            )
         if data.get("version", 1) not in range(1, VERSION + 1):
             raise InputError(f"it is of version {data['version']}, and this pcaudit reads {VERSION}; upgrade pcaudit")
         if gaps := list(_gaps(data, "")):
             raise InputError(f'{gaps[0]} is still "{GAP}"; fill in each such gap, as the comment beside it explains')
         rows = {key: data["rows"][key] for key in ("first", "second", "value")} if "rows" in data else {}
-        questions = [] if rows else [_question(question, data) for question in data["questions"]]
+        if "blocks" in data and (not data["blocks"] or data.keys() - {"version", "blocks"}):
+            raise InputError("with blocks it needs at least one [[blocks]], and no other key beside the version")
+        blocks = [pointer_of(number, block) for number, block in enumerate(data.get("blocks", ()), 1)]
+        questions = [] if rows or blocks else [_question(question, data) for question in data["questions"]]
         header = None if data.get("header", True) is True else int(data["header"])
-        return Layout(data.get("expert"), data.get("weight"), header, questions, rows, _coding(data, {}))
+        return Layout(data.get("expert"), data.get("weight"), header, questions, rows, _coding(data, {}), blocks)
     except KeyError as error:
         raise InputError(f"layout file {path}: the key {error} is missing; see docs/formats.md") from None
     except (OSError, ValueError, TypeError, AttributeError, RecursionError) as error:

@@ -10,14 +10,13 @@ from pcaudit.readers.containers.table import Table
 from pcaudit.readers.draft import Draft
 from pcaudit.readers.find import Find
 from pcaudit.readers.layouts.choices import EQUAL, FIRST, SECOND, put_choice
-from pcaudit.readers.layouts.language import Coding, Layout, Pair, Reference, load_layout
+from pcaudit.readers.layouts.language import Coding, Layout, Pair, Reference
 from pcaudit.readers.layouts.rows import HEADER_ROWS, About, body_rows, overflow, row_find, tell_of_nameless
 from pcaudit.readers.signs import sign_convention
 from pcaudit.readers.values import number, text
 
 
-def read_tables(tables: list[Table], source: Input) -> list[list[Find]]:
-    layout = load_layout(source.options.layout or "")
+def read_tables(tables: list[Table], layout: Layout, source: Input) -> list[list[Find]]:
     finds = [_read(table, layout, source) for table in tables]
     if not any(finds):
         wanted = listed([str(reference) for reference in _references(layout)], 3)

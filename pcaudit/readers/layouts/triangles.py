@@ -1,7 +1,7 @@
 """Italy's pairwise tables: a triangle of cells such as A3, where A is preferred by 3, or AB1, a tie."""
 
 import re
-from itertools import takewhile
+from itertools import product, takewhile
 
 from pcaudit.core.inputs import Input
 from pcaudit.core.points import TOP_GRADE
@@ -34,9 +34,17 @@ def read(table: Table, source: Input) -> list[Find]:
         source.found("triangles of grades")
         title, heading, *_ = [*captions.lines_above(block, taken, _LINES_ABOVE), None, None]
         corner = text(table[block.top - 1, block.left - 1]) or None
+        rows, columns = dict(enumerate(block.row_names, block.top)), dict(enumerate(block.column_names, block.left))
+        record, area = record_of(table, rows, columns, block.where), block.as_told() | {"kind": "grades"}
         finds.append(
             Find(
-                _record(block), table.sheet, place=(block.top, block.left), title=title, heading=heading, corner=corner
+                record,
+                table.sheet,
+                place=(block.top, block.left),
+                title=title,
+                heading=heading,
+                corner=corner,
+                area=area,
             )
         )
     return finds
@@ -88,14 +96,14 @@ def _is_graded(cell: object) -> bool:
     return isinstance(cell, str) and cell[-1:].isdigit() and number(cell) is None
 
 
-def _record(block: Block) -> Record:
-    table, sides = block.table, (block.row_names, block.column_names)
-    ordered = sides if sides[0][0] not in sides[1] or sides[1][0] in sides[0] else sides[::-1]
-    names = list({name_key(name): name for side in ordered for name in side}.values())
-    draft = Draft(f"{table.name}, {block.where}", names=names)
+def record_of(table: Table, rows: dict[int, str], columns: dict[int, str], where: str) -> Record:
+    """`rows` and `columns` hold the name on each line."""
+    down, across = list(rows.values()), list(columns.values())
+    is_lower = bool(down and across) and down[0] in across and across[0] not in down
+    names = list({name_key(name): name for name in (across + down if is_lower else down + across)}.values())
+    draft = Draft(f"{table.name}, {where}", names=names)
     blanks = []
-    for row, column in block.cells():
-        first, second = block.row_names[row - block.top], block.column_names[column - block.left]
+    for (row, first), (column, second) in product(rows.items(), columns.items()):
         cell, where = table[row, column], f"cell {table.cell(row, column)}"
         if name_key(first) == name_key(second):
             continue

@@ -30,7 +30,7 @@ def read_table(table: Table, source: Input) -> list[Record]:
             records.append(from_rows(rows, f"{table.name}, {table.line(row)}", labels, expert, name))
             if len(rows) < int(size[1]):
                 records[-1] = from_rows(None, records[-1].source, labels, expert, name)
-        elif kind == "consolidated decision matrix" and _is_group_result(table):
+        elif kind.endswith("consolidated decision matrix") and _is_group_result(table):
             raise InputError(f"it is AHP-OS's group result, which holds no one's own judgments; {_EXPORT}")
     if records:
         source.found("AHP-OS CSV")

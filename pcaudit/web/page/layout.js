@@ -44,6 +44,7 @@ function question(asked, changed, redraw) {
 /** `draft` is the server's guess for a file that could not be read. */
 export function showLayout(state, draft, changed) {
   const redraw = () => { showLayout(state, draft, changed); changed(); };
+  if (state.layout?.blocks) return refill("layout");
   if (!state.layout) {
     const start = button("Describe its codes", () => { state.layout = draft.layout; redraw(); });
     return refill("layout", draft && make("p", {className: "problem"}, `${draft.file} may be a coded survey. `, start));

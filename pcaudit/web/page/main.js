@@ -6,6 +6,7 @@ import {showHistory} from "./history.js";
 import {hasGaps, showLayout} from "./layout.js";
 import {showFiles, showSummary} from "./preview.js";
 import {ask, complain} from "./server.js";
+import {connectSheet, showSheet} from "./sheet.js";
 import {showWhatIf} from "./what-if.js";
 
 const start = fetch("api/start").then(response => response.json());
@@ -34,7 +35,7 @@ async function changed() {
   if (!preview) return;
   showSummary(preview);
   if (preview.is_archive) byId("history").open = true;
-  if (!state.layout) showLayout(state, preview.draft, edited);
+  if (!state.layout || state.layout.blocks) showLayout(state, preview.draft, edited);
   const shape = JSON.stringify([preview.experts, preview.decisions.length]);
   if (addMissing(state.decision, preview.decisions) || shape !== drawn) showDecision(state.decision, preview, edited);
   drawn = shape;
@@ -49,6 +50,7 @@ function remove(name) {
   state.files = state.files.filter(file => file.name !== name);
   if (!state.files.length) reset();
   edited();
+  showSheet(true);
 }
 
 function reset() {
@@ -79,6 +81,7 @@ async function add(files) {
     if (found?.decision) [state.decision, drawn] = [newDecision(found.decision), ""];
     if (found?.layout) showLayout(Object.assign(state, found), null, edited);
   }
+  showSheet(true);
   await changed();
 }
 
@@ -150,6 +153,7 @@ byId("paste").onclick = () => {
 };
 for (const control of optionControls) control.onchange = edited;
 for (const control of document.querySelectorAll("[data-download]")) control.onclick = () => download(control.dataset.download);
+connectSheet({state, job, edited});
 showHistory(() => ({job: job(), rules: state.rules}));
 window.onbeforeunload = event => { if (state.files.length) event.preventDefault(); };  // nothing is stored anywhere
 byId("audit").onclick = audit;

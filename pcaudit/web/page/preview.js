@@ -3,12 +3,13 @@ import {byId, fill, list, make, refill} from "./dom.js";
 
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 const problem = text => text && make("p", {className: "problem"}, text);
+const onPage = text => text.replaceAll("`pcaudit layout FILE` drafts a file for --layout", "you can point at the answers or describe the codes below");
 
 export function showFiles(files, accounts, remove) {
   refill("file-list", files.map(({name}, at) => {
     const account = accounts.find(one => one.name === name) ?? (accounts.length === files.length ? accounts[at] : {});
     const read = account.matrices > 0 && `: ${counted(account.matrices, "set")} of answers, read as ${account.layouts.join(", ")}.`;
-    const told = make("div", {}, make("strong", {}, name), read, problem(account.error && `Error: ${account.error}`), list(account.notices ?? []));
+    const told = make("div", {}, make("strong", {}, name), read, problem(account.error && `Error: ${onPage(account.error)}`), list((account.notices ?? []).map(onPage)));
     return make("li", {}, told, make("button", {type: "button", ariaLabel: `Remove ${name}`, onclick: () => remove(name)}, "Remove"));
   }));
 }
@@ -31,9 +32,10 @@ export function showSummary(preview) {
     lone.length > 0 && make("h3", {}, counted(lone.length, decisions.length ? "other question" : "question")),
     list(lone.map(one => `${one.name ?? "Unnamed"}, answered ${counted(one.answers, "time")}: ${one.items}`)),
     preview.aside.length > 0 && make("h3", {}, "Left aside"),
-    list(preview.aside),
+    list(preview.aside.map(onPage)),
     ...preview.doubts.map(text => problem(`Check this: ${text}.`)),
     problem(preview.problem && `Error: ${preview.problem}`));
   const remarks = [...files.flatMap(file => [file.error, ...file.notices]), ...preview.aside].join(" ");
-  if (/--(negative|sheets|titles|encoding|ratios|marks)/.test(remarks)) byId("reading").open = true;
+  if (/--(negative|sheets|titles|encoding|ratios|marks|mirror)/.test(remarks)) byId("reading").open = true;
+  if (remarks.includes("pcaudit layout")) byId("pointing").open = true;
 }
