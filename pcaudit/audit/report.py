@@ -3,10 +3,10 @@
 import platform
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,6 +52,15 @@ def described(
     return rows
 
 
+class Cover(NamedTuple):
+    """What a report for a case file says of itself."""
+
+    title: str | None = None
+    reference: str | None = None
+    date: str | None = None  # only if asked for, so that two runs give the same bytes
+    flags: tuple[str, ...] = ()  # of the command, beyond those that the settings and the inputs show
+
+
 @dataclass(frozen=True, repr=False)
 class Report:
     """What `pcaudit.score` returns. `to_frame` and `to_dict` are public; the attributes are not."""
@@ -60,6 +69,7 @@ class Report:
     inputs: Sequence[Input]
     settings: Settings
     people: Sequence[Doubt] = ()  # about who answered
+    cover: Cover = field(default_factory=Cover)
 
     @cached_property
     def records(self) -> list[Record]:

@@ -1,6 +1,8 @@
 """What `score` and `check` have in common."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +10,7 @@ import click
 
 from pcaudit.audit.anonymous import Codes
 from pcaudit.audit.evidence.matrices import Result, audit_matrices
-from pcaudit.audit.report import Report
+from pcaudit.audit.report import Cover, Report
 from pcaudit.audit.run import audit
 from pcaudit.audit.settings import AGGREGATES, Settings, archive_warning
 from pcaudit.audit.structure.decision_file import read_decision_file
@@ -21,6 +23,37 @@ from pcaudit.detectors.model import DEFAULT, load
 from pcaudit.reports.formats import EXTENSIONS, FORMATS, WHOLE_TABLE
 from pcaudit.reports.text import wrapped
 from pcaudit.reports.words import went_in
+
+_IN_COMMAND = {
+    "model": "model",
+    "policy_file": "policy",
+    "max_cr": "max-cr",
+    "fail_if_decisive": "fail-if-decisive",
+    "waive": "waive",
+}
+_SWITCHES = ("anonymise", "fail_on_any", "fail_unassessed", "fail_on_duplicates")
+
+
+def _date(ctx: click.Context, param: click.Parameter, value: str | None) -> str | None:
+    try:
+        return value and str(date.today() if value == "today" else date.fromisoformat(value))
+    except ValueError:
+        raise click.BadParameter("write one such as 2027-03-31, or today") from None
+
+
+def _cover() -> Cover:
+    given, flags = click.get_current_context().params, []
+    for name, flag in _IN_COMMAND.items():
+        values = given[name] if isinstance(given.get(name), tuple) else [given.get(name)]
+        hidden = given["anonymise"] and name in ("model", "policy_file")
+        flags += [
+            word for value in values if value is not None for word in (f"--{flag}", "FILE" if hidden else str(value))
+        ]
+    for name in _SWITCHES:
+        if given.get(name) or (given.get(name) is False and name != "anonymise"):
+            flags.append(f"--{'no-' * (not given[name])}{name.replace('_', '-')}")
+    return Cover(given["title"], given["reference"], given["date"], tuple(flags))
+
 
 result_options = options.together(
     options.output,
@@ -38,6 +71,11 @@ audit_options = options.together(
     options.files,
     click.option("--format", "format_", type=click.Choice(FORMATS), help="[default: by the extension of -o, or table]"),
     result_options,
+    click.option("--title", help="Of the HTML or Markdown report."),
+    click.option("--reference", help="Your case number, for the HTML report."),
+    click.option(
+        "--date", metavar="DATE", callback=_date, help="2027-03-31 or today. Without it the report has no date."
+    ),
 )
 
 
@@ -87,7 +125,7 @@ class Audit:
         records = [record for some in progress(self.inputs, None, "Reading") for record in some]
         report = audit(records, self.inputs.reading.inputs, self.settings, jobs=self.jobs, codes=self.codes)
         tell_key(self.codes)
-        return report
+        return replace(report, cover=_cover())
 
     def _batches(self) -> Iterator[list[Record]]:
         """Small files are joined, so that the numerics run on long stacks."""

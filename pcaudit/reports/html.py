@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
@@ -14,7 +15,7 @@ from pcaudit.audit.gate.fingerprints import fingerprint
 from pcaudit.audit.gate.verdict import Ruling
 from pcaudit.audit.report import Report
 from pcaudit.core.inputs import Kind
-from pcaudit.core.record import counted, judgment_text, listed
+from pcaudit.core.record import Record, counted, judgment_text, listed
 from pcaudit.reports import charts
 from pcaudit.reports.outline import Outline
 from pcaudit.reports.text import inert
@@ -33,6 +34,13 @@ def _misses(report: Report) -> list[tuple[int, str]]:
     power = report.settings.model.about["power"]
     sizes = sorted({len(result.record.alternatives) for result in report.results if result.p_value is not None})
     return [(n, f"{1 - power[str(n)][1]:.0%} to {1 - power[str(n)][0]:.0%}") for n in sizes if str(n) in power]
+
+
+def _by_expert(report: Report) -> dict[str, list[Record]]:
+    found = defaultdict(list)
+    for record in report.records:
+        found[record.expert or "Answers without a name"].append(record)
+    return found
 
 
 @cache
@@ -69,6 +77,7 @@ def render(report: Report, ruling: Ruling | None) -> Iterator[str]:
         unread=len(report.errors) + report.summary["invalid"] + len(report.entries(Kind.UNREAD)),
         remarks=list(run.left_aside(report)),
         misses=_misses(report),
+        by_expert=_by_expert(report),
     )
 
 

@@ -29,7 +29,7 @@ def _bullets(lines: Iterable[str | None]) -> str:
 
 def render(report: Report, ruling: Ruling | None) -> Iterator[str]:
     outline = Outline(report)
-    yield "## Audit of pairwise comparisons\n\n"
+    yield f"## {escaped(report.cover.title or 'Audit of pairwise comparisons')}\n\n"
     if ruling:
         yield f"**{escaped(run.outcome(ruling))}**\n\n{_bullets([*run.reasons(ruling), *run.waivers(ruling)])}"
     if report.doubts:

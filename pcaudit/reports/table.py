@@ -41,14 +41,18 @@ def render(report: Report, ruling: Ruling | None, whole: bool = False) -> Iterat
         yield wrapped(run.headline(report))
         yield from _bullets(map(screening.headline, outline.headlines), room.lines)
     yield from (wrapped(line) for line in ([] if ruling else shortened(went_in.doubts(report), room.rows)))
+    for_a_chair = outline.has_result and not whole
     sections = (
         _decisions(outline, room),
-        _questions(outline, room),
-        _findings(outline, room),
+        *(
+            [_beside_the_decision(outline, room)]
+            if for_a_chair
+            else [_questions(outline, room), _findings(outline, room)]
+        ),
         _screening(outline, room),
         _matrices(outline) if whole or small else (),
         _bullets(run.left_aside(report), max(room.lines, 8)),
-        _closing(report, whole),
+        _closing(report, whole, for_a_chair),
     )
     texts = filter(None, map("".join, sections))
     yield ("\n" if ruling or not outline.has_result else "") + "\n".join(texts)
@@ -104,7 +108,7 @@ def _decisions(outline: Outline, room: Room) -> Iterator[str]:
 
 def _decision(decision: Decision, room: Room, headlines: list[Remark]) -> Iterator[str]:
     yield wrapped(f"{title(decision)}, {decisions.size(decision)}: {decisions.status(decision)}", indent=4)
-    yield from (wrapped(line, "  ", 4) for line in decisions.opening(decision))
+    yield from (wrapped(line, "  ", 4) for line in decisions.opening(decision, in_brief=room is not _ALL))
     yield from (wrapped(line, "  ", 4) for line in went_in.of_decision(decision))
     yield from _bullets(map(screening.headline, headlines), room.lines, "  ")
     if decision.supply:
@@ -119,7 +123,8 @@ def _decision(decision: Decision, room: Room, headlines: list[Remark]) -> Iterat
         yield "\n"
         yield from columns([["", *shares], *rows], "<" + ">" * len(shares), "  ")
         yield _more(names, room.rows)
-    lines = [*decisions.asks(decision, room.lines), decisions.leanings(decision)]
+    in_full = [*decisions.asks(decision, room.lines), decisions.leanings(decision)]
+    lines = in_full if room is _ALL else [decisions.ask_in_brief(decision)]
     lines += [f"Note: {note}." for note in decision.notes]
     if room is _ALL:
         flips = (one for one in decision.sensitivity if one.flips_at is not None)
@@ -139,6 +144,16 @@ def _points(decision: Decision, room: Room) -> Iterator[str]:
         yield "\n"
         yield from columns(part, "<" + ">" * len(some), "  ")
     yield _more(rows[2:], 2 * room.rows)
+
+
+def _beside_the_decision(outline: Outline, room: Room) -> Iterator[str]:
+    """Of its questions and single answers, only what the decision's own lines do not tell."""
+    if not any(decision.suspect for decision in outline.decisions):
+        lines = [f"{title(panel)}: {panels.push(panel)}" for panel in outline.pushed]
+        lines += [f"{title(result)}: {Finding(result).claim}" for result in outline.findings if outline.beyond_chance]
+        yield wrapped(outline.chance_note) if outline.chance_note else ""
+        yield from _bullets(lines, room.lines)
+    yield from _bullets(panels.notes(outline.panels), room.lines)
 
 
 def _questions(outline: Outline, room: Room) -> Iterator[str]:
@@ -213,10 +228,12 @@ def _matrices(outline: Outline) -> Iterator[str]:
     return columns([("Matrix", "First", "CR", "p", "Verdict"), *rows], "<<>><")
 
 
-def _closing(report: Report, whole: bool) -> Iterator[str]:
-    yield "" if report.only_marks else wrapped(" ".join(basics.GLOSSARY))
-    yield wrapped(f"For an analyst: {run.method(report)}")
-    yield wrapped(basics.CAUTION)
+def _closing(report: Report, whole: bool, for_a_chair: bool) -> Iterator[str]:
+    if not for_a_chair:
+        yield "" if report.only_marks else wrapped(" ".join(basics.GLOSSARY))
+        yield wrapped(f"For an analyst: {run.method(report)}")
+    if not for_a_chair or len(report.decisions) > _FOLDED.in_full:  # a decision's own lines say as much
+        yield wrapped(basics.CAUTION)
     yield from map(wrapped, run.see_history(report))
     yield "" if whole else "For everything, add --all, or write a page with -o report.html.\n"
 

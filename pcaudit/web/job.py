@@ -10,7 +10,7 @@ from typing import Any
 
 from pcaudit.audit.anonymous import Codes
 from pcaudit.audit.history.run import History, history
-from pcaudit.audit.report import Report
+from pcaudit.audit.report import Cover, Report
 from pcaudit.audit.run import audit
 from pcaudit.audit.settings import Settings
 from pcaudit.audit.structure.decision_file import read_decision_file
@@ -38,6 +38,7 @@ class Job:
     options: Options
     decision_file: Held | None
     choices: dict[str, Any]  # the keys of _DEFAULTS
+    cover: Cover
 
     @classmethod
     def parse(cls, data: dict[str, Any]) -> "Job":
@@ -57,6 +58,7 @@ class Job:
             ),
             decision_file=Held(DECISION, decision_text.encode()) if decision_text else None,
             choices={name: type(default)(given.get(name) or default) for name, default in _DEFAULTS.items()},
+            cover=Cover(*(str(given.get(name) or "").strip() or None for name in ("title", "reference", "date"))),  # type: ignore[arg-type]
         )
 
     def read(self, records: list[Record], inputs: list[Input]) -> Iterator[str]:
@@ -76,7 +78,8 @@ class Job:
     def audit(self, records: list[Record], inputs: list[Input], codes: Codes | None = None) -> Report:
         if not records:
             raise InputError("no matrix could be read; add a file of judgments")
-        return audit(records, inputs, self.settings(), codes=codes)
+        cover = self.cover._replace(flags=("--anonymise",) * bool(codes))
+        return replace(audit(records, inputs, self.settings(), codes=codes), cover=cover)
 
     def history(self, asked: dict[str, Any], codes: Codes | None = None) -> History:
         """`asked` may hold the tables of `parties` and of `experts`, and the decision files of subfolders."""

@@ -1,5 +1,6 @@
 """The whole path, in a real Chromium against the real server."""
 
+import io
 import json
 import shlex
 import tomllib
@@ -10,6 +11,7 @@ from browser import CHROMIUM, FLAGS, needs_browser
 from helpers import DATASETS, FILES, run
 from hostile import HOSTILE, hostile_file
 from playwright.sync_api import expect, sync_playwright
+from pypdf import PdfReader
 
 pytestmark = needs_browser
 expect.set_options(timeout=30_000)
@@ -228,3 +230,30 @@ def test_the_history_of_an_archive(page):
         downloaded(page, "history.csv").read_text()
         == run("history", DATASETS / "archive.csv", "--format", "csv").stdout
     )
+
+
+def test_a_report_for_the_file_prints_whole_and_its_command_repeats_it(page, browser, tmp_path, monkeypatch):
+    press(page, "Try the simulated example")
+    for label, text in (("Title of the report", "Depot roof"), ("Reference", "7/2027"), ("Date", "2027-03-31")):
+        type_in(page, label, text)
+    command = report(page).locator("dd code").first.inner_text()
+    repeats(page, tmp_path, monkeypatch)
+    run(*shlex.split(command)[1:])
+    assert downloaded(page, "Report").read_bytes() == (tmp_path / "report.html").read_bytes()
+
+    printed = browser.new_page()
+    printed.goto((tmp_path / "report.html").as_uri())
+    text = " ".join(" ".join(one.extract_text() for one in PdfReader(io.BytesIO(printed.pdf())).pages).split())
+    assert all(words in text for words in ("Depot roof", "7/2027", "2027-03-31", "Signature", "my answers: Assessor 7"))
+    assert text.count("The weight given by") == 3  # also on the questions that the screen folds away
+    printed.close()
+
+
+def test_reloading_warns_before_the_work_is_lost(page):
+    press(page, "Try the simulated example")
+    expect(page.locator("#summary")).to_contain_text("7 experts")
+    page.once("dialog", lambda dialog: dialog.dismiss())
+    with page.expect_event("dialog") as warning:
+        page.evaluate("setTimeout(() => location.reload())")
+    assert warning.value.type == "beforeunload"
+    expect(page.locator("#summary")).to_contain_text("7 experts")

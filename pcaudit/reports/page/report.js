@@ -28,5 +28,8 @@ for (const heading of table.tHead.rows[0].cells) {
   };
 }
 search.oninput = verdict.onchange = show;
+let closed = [];  // for browsers that print no closed section, whatever the style says
+onbeforeprint = () => (closed = [...document.querySelectorAll("details:not([open])")]).forEach(one => { one.open = true; });
+onafterprint = () => closed.forEach(one => { one.open = false; });
 more.onclick = () => { limit = Infinity; show(); };
 show();

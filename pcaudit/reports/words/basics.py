@@ -6,12 +6,13 @@ from pcaudit.audit.panels import Panel
 from pcaudit.audit.results.ranking import Ranking
 from pcaudit.audit.screening.remarks import Remark
 from pcaudit.core.priorities import TIE
-from pcaudit.core.record import Record, judgment_text, listed
+from pcaudit.core.record import Record, judgment_text, listed, name_key
 
 CAUTION = (
     "A finding is evidence, not proof: ask the expert before you conclude anything. "
     '"No evidence" does not mean honest, because much manipulation leaves no trace.'
 )
+_ANY_GOAL = ("goal", "overall")
 GLOSSARY = (
     "p = 0.01 means that 1 honest case in 100 looks this suspicious; it is not the chance that someone is honest.",
     "CR says how far someone's answers contradict each other; up to 0.1 is accepted, which clears nobody.",
@@ -50,7 +51,14 @@ def answer(first: str, second: str, value: float) -> str:
     if abs(value - 1) < TIE:
         return f"{first} equal to {second}"
     better, worse, times = (first, second, value) if value > 1 else (second, first, 1 / value)
-    return f"{better} {judgment_text(times)} times {worse}"
+    factor = judgment_text(times)
+    return f"{better} {'twice' if factor == '2' else f'{factor} times'} as high as {worse}"
+
+
+def either(names: list[str], most: int) -> str:
+    """As `listed`, where any one of them will do."""
+    shown = names if len(names) <= most else [*names[:most], f"any of {len(names) - most} others"]
+    return " or ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def outcome(winner: str | None) -> str:
@@ -63,13 +71,13 @@ def score(result: Decision | Panel | Ranking, name: str) -> str:
 
 
 def points(share: float) -> str:
-    return f"{100 * share:.1f} points" if share >= 0.0005 else "less than 0.1 points"
+    return f"{100 * share:.1f} percentage points" if share >= 0.0005 else "less than 0.1 percentage points"
 
 
 def title(subject: Decision | Panel | Result | Remark) -> str:
     if isinstance(subject, Decision):
-        name = ", ".join(filter(None, [subject.decision, subject.goal]))
-        return f"Decision on {name}" if name else "Decision"
+        goal = None if name_key(subject.goal or "") in _ANY_GOAL else subject.goal
+        return " ".join(filter(None, ["Decision", subject.decision, goal and f"on {goal}"]))
     if isinstance(subject, Panel):
         return f"Panel of {len(subject.group.experts)}" + _on(subject.group.question, subject.group.decision)
     if isinstance(subject, Remark):
@@ -87,7 +95,9 @@ def _who(record: Record) -> str:
 
 
 def _on(question: str | None, decision: str | None) -> str:
-    return (f" on {question}" if question else "") + (f" in {decision}" if decision else "")
+    return (f" on {'the goal' if name_key(question) in _ANY_GOAL else question}" if question else "") + (
+        f" in {decision}" if decision else ""
+    )
 
 
 def shortened(lines: list[str], most: int) -> list[str]:

@@ -1,22 +1,23 @@
 """A decision, in lines that a chair can read out."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from pcaudit.audit.decisions import Decision, Sensitivity
 from pcaudit.core.record import counted, listed, name_key
 from pcaudit.reports.words import tender
-from pcaudit.reports.words.basics import answer, outcome, p_text, points, pushers, rarity, shortened
-from pcaudit.reports.words.panels import INNOCENT, any_one_of, exposure
+from pcaudit.reports.words.basics import answer, either, outcome, p_text, points, pushers, rarity, shortened
+from pcaudit.reports.words.panels import INNOCENT, exposure
 
 NOTABLE_LEANING = 2.0  # z
 _BASES = {
-    "edits": "There is no record of edits: it rests on {pattern}, added up over the questions.",
-    "leaning": "It rests on how strongly they favour {p}, not on traces of edits. An honest dissenter looks the same.",
-    "both": "It rests on {pattern}, and on how strongly they favour {p}.",
+    "edits": "The sign is a pattern, as nobody was seen to edit: {pattern}.",
+    "leaning": "The sign is how strongly they favour {p}, and no trace of an edit. An honest dissenter looks the same.",
+    "both": "The signs are how strongly they favour {p}, and a pattern: {pattern}.",
 }
 _PATTERNS = {
-    "row": "answers for {p} that follow those for {q} and put it just ahead",
-    "other": "answers that put {p} just ahead of {q} and fit the way adjusted ones do",
+    "row": "their answers for {p} follow those for {q}, and put it just ahead",
+    "other": "their answers put {p} just ahead of {q}, as adjusted answers do",
 }
 _FIRM, _FRAGILE = 0.99, 0.8  # stability
 
@@ -84,13 +85,16 @@ def fragility(decision: Decision) -> Iterator[str]:
     if not decision.winner or not decision.stability:
         return
     kept = decision.stability[decision.winner]
-    grade = "fragile" if kept < _FRAGILE or decision.decisive else "firm" if kept >= _FIRM else "fairly firm"
-    yield f"The result is {grade}: {decision.winner} stays first in {kept:.0%} of trials with slightly altered answers."
+    trials = f"With slightly altered answers, {decision.winner} wins {kept:.0%} of the time."
     if decision.decisive:
-        yield f"Leaving out {any_one_of(decision.decisive, 4)} changes the winner, which accuses nobody."
-    elif some := decision.smallest_decisive:
+        who = either(decision.decisive, 4)
+        yield f"The result is fragile: the winner changes if {who} is left out, which accuses nobody."
+        yield trials if kept < _FIRM else "Small slips in the answers would not change it."
+    else:
+        yield f"The result is {'fragile' if kept < _FRAGILE else 'firm' if kept >= _FIRM else 'fairly firm'}. {trials}"
+    if (some := decision.smallest_decisive) and not decision.decisive:
         yield f"No single expert decides it; leaving out these {len(some)} does: {listed(some, 4)}."
-    elif len(decision.experts) > 1:
+    elif len(decision.experts) > 1 and not decision.decisive:
         yield "No set of experts was found whose absence changes the winner."
     if decision.sensitivity and (flip := nearest_flips(decision)[0]).flips_at is not None:
         change = f"from {flip.weight:.1%} to {flip.flips_at:.1%}"
@@ -101,12 +105,13 @@ def fragility(decision: Decision) -> Iterator[str]:
         yield exposure(decision.exposure, decision.runner_up)
 
 
-def opening(decision: Decision) -> list[str]:
+def opening(decision: Decision, in_brief: bool = False) -> list[str]:
     """Who won, whether there is evidence, whether the winner depends on it, and how fragile it is."""
     if not decision.weights:
         return [standing(decision)]
     found = " ".join(filter(None, [evidence(decision), basis(decision)]))
-    return list(filter(None, [standing(decision), found, dependence(decision), " ".join(fragility(decision))]))
+    fragile = " ".join(islice(fragility(decision), 1 if in_brief else None))
+    return list(filter(None, [standing(decision), found, dependence(decision), fragile]))
 
 
 def asks(decision: Decision, most: int = 8) -> Iterator[str]:
@@ -126,12 +131,21 @@ def asks(decision: Decision, most: int = 8) -> Iterator[str]:
     yield "Honest people have favourites, and may know a bid better." if suspect.basis == "leaning" else INNOCENT[0]
 
 
+def ask_in_brief(decision: Decision) -> str | None:
+    if not (suspect := decision.suspect) or not suspect.experts:
+        return None
+    pair, who = f"{suspect.promoted} against {suspect.over}", listed(suspect.experts, 6)
+    if suspect.basis == "leaning":
+        return f"Ask {who} for their reasons on {pair}, and about ties to either. Honest people have favourites."
+    return f"Ask {who} for their reasons on {pair}. Honest experts who revise their answers leave such signs too."
+
+
 def _answers(decision: Decision, expert: str, question: str, cells: list[list[str]]) -> str:
     assert decision.case
     node, sheet = next(pair for pair in decision.case.sheets.items() if (pair[1].group.question or "") == question)
     matrix, place = sheet.own_answers[decision.case.experts.index(expert)], decision.case.items[node].index
     answers = [answer(a, b, matrix[place(a), place(b)]) for a, b in cells]
-    return f"On {question or 'the criteria'}: {listed(answers, 3)}."
+    return f"On {question or 'the criteria'}, they rated {listed(answers, 3)}."
 
 
 def leanings(decision: Decision) -> str | None:

@@ -7,7 +7,7 @@ from pcaudit.audit.evidence.duplicates import Copies
 from pcaudit.audit.fragility.exposure import BY_ONE_EXPERT, Exposure
 from pcaudit.audit.panels import Panel
 from pcaudit.core.record import counted, listed
-from pcaudit.reports.words.basics import outcome, pushers, shortened, title
+from pcaudit.reports.words.basics import either, outcome, points, pushers, shortened, title
 from pcaudit.reports.words.went_in import votes
 
 INNOCENT = (
@@ -21,7 +21,7 @@ def standing(panel: Panel) -> str:
         return f"There is no winner: {listed(panel.tied, 6)} tie. Consensus is {panel.consensus:.0%}."
     assert panel.winner and panel.margin
     return (
-        f"{panel.winner} wins with {panel.weights[panel.winner]:.1%}, {100 * panel.margin:.1f} points ahead of "
+        f"{panel.winner} wins with {panel.weights[panel.winner]:.1%}, {points(panel.margin)} ahead of "
         f"{panel.runner_up}. Consensus is {panel.consensus:.0%}."
     )
 
@@ -47,10 +47,6 @@ def dependence(panel: Panel) -> str | None:
     return text
 
 
-def any_one_of(experts: list[str], most: int) -> str:
-    return "any one of " * (len(experts) > 1) + listed(experts, most)
-
-
 def copies(found: Copies) -> str:
     verdict = "Chance could explain that" if found.chance_explains else "Chance does not explain that"
     shared = f"{counted(found.answers, 'answer')} to {counted(found.questions, 'question')}"
@@ -66,7 +62,7 @@ def circumstances(panel: Panel) -> Iterator[str]:
         yield from shortened(lines, 8)
         yield INNOCENT[suspect.attack == "extreme"]
     if panel.decisive:
-        yield f"Leaving out {any_one_of(panel.decisive, 6)} changes the winner."
+        yield f"The winner changes if {either(panel.decisive, 6)} is left out."
     elif not panel.tied:
         yield "No single expert decides the winner."
     if panel.exposure and not panel.tied:
@@ -85,11 +81,14 @@ def exposure(found: Exposure, runner_up: str | None) -> str:
             return f"No expert alone could make {runner_up} win by moving marks or grades for it and the winner."
         moves = counted(way["edits"], "mark or grade", "marks or grades")
         return f"One expert could make {runner_up} win by moving {moves}."
-    for kind, label in ((("row", "matrix"), "discreet"), (("extreme",), "extreme")):
+    for kind, how in (
+        (("row", "matrix"), "without contradicting themselves"),
+        (("extreme",), "to the end of the scale"),
+    ):
         if ways := [(way["experts"], way["edits"]) for name in kind if (way := found[name])]:
             experts, edits = min(ways)
-            needs = f"{counted(edits, label + ' change')} by {counted(experts, 'expert')}"
-            return f"It would take {needs} to make {runner_up} win."
+            who = "One expert" if experts == 1 else f"Together, {experts} experts"
+            return f"{who} could change {counted(edits, 'answer')} {how}, and {runner_up} would win."
     return f"None of the attacks tried could make {runner_up} win."
 
 

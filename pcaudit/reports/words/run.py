@@ -15,6 +15,7 @@ from pcaudit.audit.report import Report
 from pcaudit.audit.screening.remarks import Remark
 from pcaudit.core.record import counted, listed
 from pcaudit.detectors.matrix.classifier import MIN_SIZE
+from pcaudit.reports.text import command_line
 from pcaudit.reports.words import decisions, panels, screening
 from pcaudit.reports.words.basics import p_text, title
 from pcaudit.reports.words.findings import Finding
@@ -87,6 +88,29 @@ def method(report: Report) -> str:
     summed = f", and {settings.decision_file.synthesis} synthesis" if any(d.weights for d in report.decisions) else ""
     table = f"CR uses the {settings.ri_table} table" + (f": {ri}." if ri else ".")
     return f"Weights by {settings.method.upper()}{summed}. {table}"
+
+
+def command(report: Report, ruling: Ruling | None) -> str | None:
+    """What writes the same page. None if some of the input was no file."""
+    settings, cover, files = (
+        report.settings,
+        report.cover,
+        [one.name for one in report.inputs if one.matrices or one.error],
+    )
+    if not files or any(
+        one.layouts[:1] in (["Python objects"], ["NumPy array"]) or one.name == "DataFrame" for one in report.inputs
+    ):
+        return None
+    options = {name: getattr(settings, name) for name in ("level", "method", "ri_table", "aggregate")}
+    options |= {
+        "decision": settings.decision_file.name,
+        "title": cover.title,
+        "reference": cover.reference,
+        "date": cover.date,
+    }
+    words = [word for name, value in options.items() if value for word in (f"--{name.replace('_', '-')}", str(value))]
+    words += [*report.inputs[0].options.flags, *cover.flags, "-o", "report.html"]
+    return command_line(["pcaudit", "check" if ruling else "score", *files, *words])
 
 
 def outcome(ruling: Ruling) -> str:
