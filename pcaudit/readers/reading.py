@@ -191,4 +191,5 @@ def _example(record: Record) -> str | None:
         return None
     row, column = strong[0]
     names, who = record.alternatives, record.expert or f"matrix {record.id}"
-    return f"{who} rates {names[row]} {judgment_text(record.matrix[row, column])} times as high as {names[column]}"
+    on = f" on {record.question}" * bool(record.question)
+    return f"{who} rates {names[row]} {judgment_text(record.matrix[row, column])} times as high as {names[column]}{on}"

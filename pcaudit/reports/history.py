@@ -17,6 +17,7 @@ _IN_FULL, _MEETINGS, _ROWS = 3, 8, 12
 
 def as_table(history: History, whole: bool = False) -> Iterator[str]:
     yield wrapped(words.headline(history))
+    yield wrapped(words.LIMITS) if history.findings else ""
     yield wrapped(" ".join(words.scope(history)))
     in_full = history.findings if whole else history.findings[:_IN_FULL]
     for pair in in_full:
@@ -24,20 +25,20 @@ def as_table(history: History, whole: bool = False) -> Iterator[str]:
     if rest := history.findings[len(in_full) :]:
         rows = [(words.claim(one), str(one.meetings), f"{one.leaning:+.1f}", p_text(one.q_value)) for one in rest]
         yield "\n"
-        yield from columns([("Also found", "Meetings", "Leaning", "q"), *rows[:_ROWS]], "<>>>", "  ")
+        yield from columns([("Also found", "Decisions", "Leaning", "q"), *rows[:_ROWS]], "<>>>", "  ")
         yield "  For all of them in full, add --all.\n"
     if history.tested:
         parties, by_expert = words.the_map(history)
-        yield "\nMean leanings of the strongest pairs; * is a finding, and a blank was not tested\n"
+        yield "\nMean leanings, of the names that lean most. Only * is a finding.\n"
         cells = [[expert, *map(_cell, pairs)] for expert, pairs in by_expert.items()]
         yield from columns([["", *short_names(parties, 5)], *cells], "<" + ">" * len(parties))
     yield "\n"
     yield from (wrapped(line, "- ") for line in words.notes(history))
-    yield wrapped(f"{words.UNITS} {words.LIMITS}")
+    yield wrapped(words.UNITS + f" {words.LIMITS}" * (not history.findings))
 
 
 def _cell(pair: Pair | None) -> str:
-    return f"{'*' * (pair.verdict == SUSPICIOUS)}{pair.leaning:+.1f}" if pair else ""
+    return f"{'*' * (pair.verdict == SUSPICIOUS)}{words.signed(pair.leaning)}" if pair else ""
 
 
 def _finding(history: History, pair: Pair, most: int) -> Iterator[str]:
@@ -48,7 +49,8 @@ def _finding(history: History, pair: Pair, most: int) -> Iterator[str]:
         (one.decision, _strip(one.leaning, others[one.decision]), words.outcome(one))
         for one in words.strongest(history, pair, most)
     ]
-    yield from columns([("", "# expert, o colleagues", "The party"), *rows], "<><", "  ")
+    yield from columns([("", "lower       |      higher", "The party"), *rows], "<><", "  ")
+    yield "  # is this expert, o each of the others, and | no leaning.\n"
 
 
 def _strip(own: float, others: list[float]) -> str:

@@ -77,7 +77,7 @@ class Outline:
         flags += [counted(panels, "question")] * bool(panels)
         return (
             f"Tested one by one, {' and '.join(flags)} got a flag. The decision as a whole shows no evidence, "
-            "and so many tests give such flags by chance: they are no ground for suspicion."
+            "and that often happens by chance, so it is no ground for suspicion."
         )
 
     @cached_property

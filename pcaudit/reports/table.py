@@ -118,7 +118,7 @@ def _decision(decision: Decision, room: Room, headlines: list[Remark]) -> Iterat
         yield from _points(decision, room)
     elif decision.weights and decision.stability:
         rest, names = decision.without_suspects, decisions.ranked(decision)
-        shares = {"Score": decision.weights} | ({"Without suspects": rest.weights} if rest else {})
+        shares = {"Score": decision.weights} | ({"Without those named": rest.weights} if rest else {})
         rows = [[name, *(f"{column[name]:.1%}" for column in shares.values())] for name in names[: room.rows]]
         yield "\n"
         yield from columns([["", *shares], *rows], "<" + ">" * len(shares), "  ")
@@ -195,7 +195,7 @@ def _finding(place: int, result: Result, outline: Outline) -> Iterator[str]:
     finding, indent = Finding(result), " " * 4
     yield wrapped(title(result) + _p(result.p_value) + ", within chance" * outline.is_chance(result), f"{place:>2}. ")
     assert result.p_value
-    yield wrapped(f"{finding.claim} Among honest experts, signs this strong are {basics.rarity(result)}.", indent)
+    yield wrapped(f"{finding.claim} {basics.by_chance(result)}", indent)
     if rows := [row[:6] for row in finding.rows]:
         rows[0][1:] = short_names(rows[0][1:], 56 // (len(rows[0]) - 1) - 2)
         yield from columns(rows, "<" + ">" * (len(rows[0]) - 1), indent + "  ")
@@ -209,7 +209,8 @@ def _finding(place: int, result: Result, outline: Outline) -> Iterator[str]:
 
 def _screening(outline: Outline, room: Room) -> Iterator[str]:
     remarks = outline.report.screening
-    if not remarks and not outline.inconsistent:
+    told = outline.has_result and room is not _ALL and len(outline.headlines) == len(remarks) <= room.lines
+    if (not remarks or told) and not outline.inconsistent:
         return
     yield wrapped(f"Screening. {screening.NO_ACCUSATION}")
     yield from (wrapped(line, "  ", 4) for line in screening.by_kind(remarks))

@@ -21,7 +21,7 @@ def test_the_example_in_every_format():
     assert found(ARCHIVE) == [("Assessor 1", "favours", "Alder")]
     for form in ("table", "html"):
         text = " ".join(run("history", ARCHIVE, "--format", form).stdout.split())
-        assert "Assessor 1 favours Alder" in text and "ask about ties" in text and "7 meetings" in text
+        assert "Assessor 1 favours Alder" in text and "ask about ties" in text and "7 decisions" in text
     assert run("history", ARCHIVE, "--format", "csv").stdout.splitlines()[1].startswith("Assessor 1,Alder,favours,7,")
     pairs = json.loads(run("history", ARCHIVE, "--format", "json").stdout)["pairs"]
     assert all(
@@ -33,7 +33,7 @@ def test_the_example_in_every_format():
 
 
 def test_who_won_and_who_decided_agree_with_the_audit():
-    records = pcaudit.generate(1, tenders=30, meetings=15, attacks="afresh", seed=1)
+    records = pcaudit.generate(1, tenders=60, meetings=40, attacks="afresh")
     rules = {"given": {"Goal": {"values": {"c1": 70, "c2": 20, "c3": 10}}}}
     audited = {one["decision"]: one for one in pcaudit.score(records, decision=rules).to_dict()["decisions"]}
     first = pcaudit.history(records, decision=rules).to_dict()["pairs"][0]

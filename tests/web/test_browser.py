@@ -175,6 +175,8 @@ def drag(page, first, last):
 def test_a_sheet_without_labels_gets_a_result_by_pointing(page, tmp_path, monkeypatch):
     page.set_input_files("#files", FILES / "homemade/bare_triangles.xlsx")
     expect(page.locator("#grid")).to_be_visible()
+    page.get_by_role("combobox", name="Sheet", exact=True).select_option(index=0)
+    expect(page.locator("#working")).to_be_hidden()
     while (remove := page.get_by_role("button", name="Remove this block")).count():
         remove.first.click()
     blocks = tomllib.loads((FILES / "homemade/bare_triangles.toml").read_text())["blocks"]
@@ -209,6 +211,20 @@ def test_pointing_by_keyboard_far_down_a_long_sheet(page, tmp_path):
     press(page, "Swap expert and question")
     expect(page.locator("#summary")).to_contain_text("1 expert: Rent")
     assert page.locator("#grid td").count() < 1000
+
+
+def test_numbered_sheets_ask_for_their_criteria_and_a_loose_drag_is_trimmed(page, tmp_path):
+    page.set_input_files("#files", FILES / "homemade/numbered_sheets.xlsx")
+    for number, criterion in enumerate(("Rent", "Light", "Noise", "Space"), 1):
+        page.get_by_label(f'The question "C{number}" is about').select_option(criterion)
+    expect(report(page)).to_contain_text("Ash wins with 31.2%")
+    press(page, "Remove numbered_sheets.xlsx")
+    (path := tmp_path / "gap.csv").write_text("Rent,,,,\nOak,,,3,5\nElm,,,,4\nFir,,,,\n")
+    page.set_input_files("#files", path)
+    for ends in (("A2", "E4"), ("D2", "E3")):
+        drag(page, *ends)
+        expect(page.get_by_label("Cells of the answers")).to_have_value("C2:E4")
+        expect(page.locator("#summary")).to_contain_text("rates Oak 3 times as high as Elm on Rent")
 
 
 def test_a_tender_in_points_needs_only_the_controls(page, tmp_path, monkeypatch):

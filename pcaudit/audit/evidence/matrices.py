@@ -22,7 +22,7 @@ from pcaudit.detectors.matrix.view import batch_size, measure
 from pcaudit.detectors.reference import Stratum
 
 NO_VOTE = "with a vote of 0, these answers count for nothing"
-NO_TRACES = "marks do not check each other as comparisons do, so an edit leaves no trace to test"
+NO_TRACES = "marks, unlike comparisons, hold no trace of whether someone changed them"
 _EVIDENCE = ("verdict", "reason", "p_value", "suspect", "row_ratio", "classifier", "stratum")
 
 

@@ -91,14 +91,15 @@ def _text(case: Case, count: int, pair: list[int], theirs: Array, others: Array)
         return [f"{as_shares(totals)[place]:.1%}" for place in pair]
 
     own = listed([f"{case.alternatives[place]} {figure}" for place, figure in zip(pair, got(theirs))])
-    return f"their answers alone give {own}, where the other {len(case.experts) - count} give {listed(got(others))}"
+    whose, rest = "this expert's" if count == 1 else "their", len(case.experts) - count
+    return f"{whose} answers alone give {own}; the other {rest} experts' give {listed(got(others))}"
 
 
 RULE = Rule(
     "leaning",
     find,
     "the winner rests on a few who stand far from the rest",
-    "Without them",
-    headline="The winner rests on a leaning, which accuses nobody.",
-    advice="Ask whether they have ties to either.",
+    "Without those answers",
+    headline="The winner rests on a leaning: a view far from the others', which may well be honest.",
+    advice="Ask about any connection to either, as a conflict of interest would look the same.",
 )

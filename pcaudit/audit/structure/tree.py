@@ -236,5 +236,9 @@ def _unweighted(key: str | None, lone: list[Question], trees: list[Hierarchy]) -
             )
             reason = f"nothing weighs the {counted(len(titles), 'question')} against each other ({listed(titles, 4)})"
             lines = _given_lines(goal, titles, "the criteria's weights") if len(titles) <= _MOST_LINES else []
+            if above := next((q for q in lone if len(alike[q.keys]) == 1 and len(q.items) == len(titles)), None):
+                reason = f"nothing says which of {listed(above.items, 4)} each of {listed(titles, 4)} is about"
+                links = [f"{toml_key(title)} = {toml_value(item)}" for title, item in zip(titles, above.items)]
+                lines = ["[questions]  # check these guesses", *links]
             nodes = [Node(question, None, 0) for question in questions]
             yield Hierarchy(key, nodes, questions[0].items, Gap(reason, tuple(lines)))

@@ -21,7 +21,7 @@ _HEAD = 2**16
 _MAX_EXPANSION = 200  # real judgments compress some 5 to 30 times
 _FOREIGN = {
     r"\A\s*<(\?xml|[\w:]+(\s[^<>]*)?>\s*<)": "it is XML; export .csv or .xlsx from its program or a spreadsheet",
-    r"(?im)^\s*(create table|insert into)\s.*[(;]": "it is an SQL dump; export the table of judgments as .csv",
+    r"(?im)^(create table|insert into) .{1,200}[(;]": "it is an SQL dump; export the table of judgments as .csv",
 }
 _LINES = re.compile(
     r'\s*(\{[^\r\n]*"(?:matrix|marks)"[^\r\n]*\}|\[\[[^\r\n]*\]\])[ \t]*[\r\n]\s*[\[{]|\s*\{[^\r\n]{50000}'

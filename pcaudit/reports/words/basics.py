@@ -35,6 +35,14 @@ def rarity(subject: Decision | Panel | Result) -> str:
     return f"about 1 in {float(f'{1 / subject.p_value:.2g}'):,.0f}"
 
 
+def by_chance(subject: Decision | Panel | Result) -> str:
+    who = "experts" if isinstance(subject, Result) else "committees"
+    how_often = rarity(subject)
+    if how_often.startswith("rarer"):
+        return f"Among honest {who}, signs this strong are {how_often}."
+    return f"Of honest {who}, {how_often} would show signs this strong."
+
+
 def _rounded_down(count: float) -> int:
     """To two figures."""
     unit = int(10 ** max(len(str(int(count))) - 2, 0))

@@ -6,18 +6,18 @@ from itertools import islice
 from pcaudit.audit.decisions import Decision, Sensitivity
 from pcaudit.core.record import counted, listed, name_key
 from pcaudit.reports.words import tender
-from pcaudit.reports.words.basics import answer, either, outcome, p_text, points, pushers, rarity, shortened
+from pcaudit.reports.words.basics import answer, by_chance, either, outcome, p_text, points, pushers, shortened
 from pcaudit.reports.words.panels import INNOCENT, exposure
 
 NOTABLE_LEANING = 2.0  # z
 _BASES = {
-    "edits": "The sign is a pattern, as nobody was seen to edit: {pattern}.",
-    "leaning": "The sign is how strongly they favour {p}, and no trace of an edit. An honest dissenter looks the same.",
-    "both": "The signs are how strongly they favour {p}, and a pattern: {pattern}.",
+    "edits": "It rests on the final answers alone: {pattern}.",
+    "leaning": "It rests on how strongly they favour {p}, not on traces of edits. An honest dissenter looks the same.",
+    "both": "It rests on how strongly they favour {p}, and on a pattern: {pattern}.",
 }
 _PATTERNS = {
-    "row": "their answers for {p} follow those for {q}, and put it just ahead",
-    "other": "their answers put {p} just ahead of {q}, as adjusted answers do",
+    "row": "those for {p} follow those for {q}, and put it just ahead",
+    "other": "they put {p} just ahead of {q}, and fit the way adjusted ones do",
 }
 _FIRM, _FRAGILE = 0.99, 0.8  # stability
 
@@ -52,7 +52,7 @@ def evidence(decision: Decision) -> str:
         return "There is no evidence that experts pushed this result. That does not show that everyone was honest."
     return (
         f"There is evidence, not proof, that {suspect.promoted} was pushed over {suspect.over}"
-        f"{pushers(suspect.experts)}. Among honest committees, signs this strong are {rarity(decision)}."
+        f"{pushers(suspect.experts)}. {by_chance(decision)}"
     )
 
 
@@ -85,10 +85,10 @@ def fragility(decision: Decision) -> Iterator[str]:
     if not decision.winner or not decision.stability:
         return
     kept = decision.stability[decision.winner]
-    trials = f"With slightly altered answers, {decision.winner} wins {kept:.0%} of the time."
+    trials = f"{decision.winner} wins {kept:.0%} of computer trials with small changes to the answers."
     if decision.decisive:
         who = either(decision.decisive, 4)
-        yield f"The result is fragile: the winner changes if {who} is left out, which accuses nobody."
+        yield f"The result is fragile: it changes if {who} is left out. That alone accuses nobody."
         yield trials if kept < _FIRM else "Small slips in the answers would not change it."
     else:
         yield f"The result is {'fragile' if kept < _FRAGILE else 'firm' if kept >= _FIRM else 'fairly firm'}. {trials}"
@@ -120,7 +120,7 @@ def asks(decision: Decision, most: int = 8) -> Iterator[str]:
         return
     if suspect.basis != "edits":
         who = listed(suspect.experts, 6)
-        yield f"Ask {who}: What makes {suspect.promoted} better than {suspect.over}? Have you any ties to either?"
+        yield f"Ask {who}: What makes {suspect.promoted} better than {suspect.over}? Have you any connection to either?"
     if suspect.basis != "leaning":
         lines = [
             f"Ask {expert} for the reasons behind these answers, and whether they were revised. "
@@ -136,7 +136,7 @@ def ask_in_brief(decision: Decision) -> str | None:
         return None
     pair, who = f"{suspect.promoted} against {suspect.over}", listed(suspect.experts, 6)
     if suspect.basis == "leaning":
-        return f"Ask {who} for their reasons on {pair}, and about ties to either. Honest people have favourites."
+        return f"Ask {who} for their reasons on {pair}, and about connections to either. Honest people have favourites."
     return f"Ask {who} for their reasons on {pair}. Honest experts who revise their answers leave such signs too."
 
 

@@ -19,12 +19,21 @@ LIMITS = (
 _MOST_EXPERTS, _MOST_PARTIES = 15, 10
 
 
+def _side(pair: Pair) -> str:
+    return "above" if pair.direction == "favours" else "below"
+
+
+def signed(leaning: float) -> str:
+    return f"{leaning:+.1f}" if round(leaning, 1) else "0"
+
+
 def headline(history: History) -> str:
     if not history.tested:
-        return f"Nothing could be tested: no expert met one party {FEWEST_MEETINGS} times."
+        return f"Nothing could be tested: no expert judged one party {FEWEST_MEETINGS} times."
     if history.findings:
-        pairs = counted(len(history.findings), "pair")
-        return f"In {pairs}, an expert leans the same way toward a party more often than chance explains."
+        first, more = history.findings[0], len(history.findings) - 1
+        text = f"{first.expert} keeps rating {first.party} {_side(first)} the other experts, more than chance explains."
+        return text + f" {counted(more, 'more pair')} of an expert and a party showed the like." * bool(more)
     return "No lasting leaning was found. That does not show that everyone was fair."
 
 
@@ -33,18 +42,24 @@ def scope(history: History) -> Iterator[str]:
     sizes = [counted(summary["experts"], "expert"), counted(summary["parties"], "party", "parties")]
     yield (
         f"{counted(summary['decisions'], 'decision')} with {listed(sizes)}. Of {counted(summary['pairs'], 'pair')} "
-        f"of an expert and a party, {summary['tested']:,} met {FEWEST_MEETINGS} times or more, and were tested."
+        f"of an expert and a party, {summary['tested']:,} share {FEWEST_MEETINGS} decisions or more, and were tested."
     )
+    yield from _the_winners(history)
     if history.findings:
-        yield f"Among findings like these, chance accounts for at most {history.settings.level:.0%} on average."
+        yield f"On average, at most {history.settings.level:.0%} of such findings are false alarms."
     elif shown := summary["would_show"]:
         compared, marked = (shown["leaning"] * spread for spread in history.found.spreads)
         sizes = [f"rating a bid {math.exp(compared):.1f} times as high as colleagues do"] * bool(compared)
         sizes += [f"giving it {marked / RANGE_OF_MARKS:.0%} of the top mark more"] * bool(marked)
         yield (
-            f"Over {shown['meetings']} meetings, the usual number, a mean leaning of {shown['leaning']:.1f} would have "
+            f"Over {shown['meetings']} decisions, the usual number, a mean leaning of {shown['leaning']:.1f} would have "
             f"shown about half of the time. That is like {' or '.join(sizes)}, every time."
         )
+
+
+def _the_winners(history: History) -> Iterator[str]:
+    if count := history.summary["without_weights"]:
+        yield f"In {counted(count, 'decision')} no weights were given, so criteria count equally; the real winner may differ."
 
 
 def claim(pair: Pair) -> str:
@@ -52,10 +67,10 @@ def claim(pair: Pair) -> str:
 
 
 def account(pair: Pair, meetings: list[Meeting]) -> str:
-    side, sign = ("above", 1) if pair.direction == "favours" else ("below", -1)
+    sign = 1 if pair.direction == "favours" else -1
     agreeing, won = sum(sign * one.leaning > 0 for one in meetings), [one for one in meetings if one.won]
     text = (
-        f"{pair.expert} rated {pair.party} {side} their colleagues in {agreeing} of {len(meetings)} meetings, "
+        f"{pair.expert} rated {pair.party} {_side(pair)} the others in {agreeing} of {len(meetings)} decisions, "
         f"with a mean leaning of {pair.leaning:+.1f}. {pair.party} won {len(won) or 'none'} of them."
     )
     for did_win, otherwise in ((True, "would not have won"), (False, "would have won")):
@@ -65,7 +80,7 @@ def account(pair: Pair, meetings: list[Meeting]) -> str:
 
 
 def outcome(meeting: Meeting) -> str:
-    return ("won" if meeting.won else "lost") + ", decided by this expert" * meeting.decisive
+    return ("won" if meeting.won else "lost") + ", but not without this expert" * meeting.decisive
 
 
 def strongest(history: History, pair: Pair, most: int) -> list[Meeting]:
@@ -91,8 +106,4 @@ def notes(history: History) -> list[str]:
     for kind, one in (("experts", "person"), ("parties", "party")):
         cure = f"If they are one {one}, say so with --{kind}."
         lines += shortened([f"{listed(some, 4)} were kept apart. {cure}" for some in history.respellings[kind]], 5)
-    if count := history.summary["without_weights"]:
-        lines.append(
-            f"In {counted(count, 'decision')} nothing weighs the criteria. They count equally, also for who won."
-        )
     return lines

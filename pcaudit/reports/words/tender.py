@@ -47,7 +47,7 @@ def arithmetic(decision: Decision) -> Iterator[str]:
             yield f'Marks: the experts\' mean{trimmed}, as shares. For a result in points, write synthesis = "points".'
         else:
             divisor = "the best" if scoring.rescale else figure(scoring.top_mark or 1)
-            yield f"Marks: the experts' mean{trimmed}, over {divisor}."
+            yield f"Marks: the experts' mean{trimmed}, divided by {divisor}, times the criterion's points."
     if any(tree.scores_points(node) and not sheet.group.holds_marks for node, sheet in sheets.items()):
         yield _GRADES[scoring.grades]
     if tree.points and scoring.decimals is not None:
@@ -59,7 +59,7 @@ def formula(given: Given, in_points: bool) -> str:
     """How a measure's values count, to follow its name."""
     if not given.formula:
         lower = given.lower_is_better
-        share = (" (the lowest over each)" if lower else " (each over the highest)") * in_points
+        share = (" (the lowest divided by each)" if lower else " (each divided by the highest)") * in_points
         return f"where {'lower' if lower else 'higher'} is better{share}"
     terms = {"bilinear": f" with x = {given.x}", "power": f" with the exponent {given.exponent}"}.get(given.formula, "")
     of = f"the discount from {figure(given.base)}" if given.base else "these discounts"

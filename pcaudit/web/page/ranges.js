@@ -28,15 +28,22 @@ export function blockAt(selected, cell) {
   const area = {...selected};
   const down = column => span(area.top, area.bottom).map(row => cell(row, column));
   const across = row => span(area.left, area.right).map(column => cell(row, column));
-  if (across(area.top).slice(1).every(isWord) && area.top < area.bottom) area.top += 1;
+  const hasNumber = texts => texts.some(text => /\d/.test(text) && !isWord(text));
+  const size = () => [area.bottom - area.top, area.right - area.left];
+  if (across(area.top).some(isWord) && !hasNumber(across(area.top)) && area.top < area.bottom) area.top += 1;
   if (down(area.left).every(isWord) && area.left < area.right) area.left += 1;
-  const beside = down(area.left - 1).every(isWord) && written({...area, left: area.left - 1, right: area.left - 1});
+  while (size()[1] > size()[0] && !down(area.left).some(Boolean)) area.left += 1;  // a gap after the labels
+  const diagonal = span(0, size()[0]).map(at => cell(area.top + at, area.left + at));
+  const isBareTriangle = size()[0] === size()[1] && !cell(area.bottom, area.left) && hasNumber(diagonal.filter(text => text !== "1"));
+  if (isBareTriangle && area.left > 0 && !down(area.left - 1).some(isWord)) Object.assign(area, {left: area.left - 1, bottom: area.bottom + 1});  // its diagonal
+  const labels = [1, 2, 3].map(back => area.left - back).find(column => down(column).every(isWord));
+  const beside = labels !== undefined && written({...area, left: labels, right: labels});
   const above = across(area.top - 1).every(isWord) && written({...area, top: area.top - 1, bottom: area.top - 1});
   const [height, width] = [area.bottom - area.top + 1, area.right - area.left + 1];
-  const sameNames = beside && above && down(area.left - 1).join() === across(area.top - 1).join();
-  const shareNames = beside && above && down(area.left - 1).some(name => across(area.top - 1).includes(name));
+  const sameNames = beside && above && down(labels).join() === across(area.top - 1).join();
+  const shareNames = beside && above && down(labels).some(name => across(area.top - 1).includes(name));
   if (beside && above && !shareNames && height !== width) return {cells: written(area), kind: "marks", items: above, questions: beside};
-  const titles = span(1, 3).flatMap(up => span(area.left - 1, area.right).map(column => cell(area.top - up - Number(Boolean(above)), column)));
-  const block = {cells: written(area), items: beside || above || span(1, height).map(at => `Item ${at}`), question: titles.find(isWord) ?? ""};
+  const titles = span(1, 3).flatMap(up => span(labels ?? area.left - 1, area.right).map(column => cell(area.top - up - Number(Boolean(above)), column)));
+  const block = {cells: written(area), items: beside || above || span(1, height).map(at => `Item ${at}`), question: titles.find(isWord) ?? `The grid in ${written(area)}`};
   return shareNames && !sameNames ? {...block, columns: above} : block;
 }

@@ -19,12 +19,20 @@ export function connectSheet(given) {
 }
 
 export async function showSheet(afresh) {
-  if (afresh) [shown, anchor, cursor] = [Object.assign(view, {file: 0, sheet: 0, top: 0, left: 0}) && null, [0, 0], [0, 0]];
+  if (afresh) {
+    Object.assign(view, {file: 0, sheet: 0, top: 0, left: 0});
+    [shown, anchor, cursor] = [null, [0, 0], [0, 0]];
+  }
   if (!byId("pointing").open || !page.state.files.length) return;
-  const turn = ++latest, answer = await ask("sheet", {job: {...page.job(), layout: null}, ...view, with_found: !shown});
+  const isFirst = !shown, turn = ++latest, answer = await ask("sheet", {job: {...page.job(), layout: null}, ...view, with_found: !shown});
   if (turn !== latest) return;
   if (!answer) return fill("sheet");
   [shown, found] = [answer, answer.found ?? found];
+  const withAnswers = shown.sheets.indexOf(blocks()[0]?.sheet);
+  if (isFirst && withAnswers > 0) {
+    view.sheet = withAnswers;
+    return showSheet(false);
+  }
   draw();
 }
 
@@ -49,7 +57,9 @@ function addBlock() {
   const block = {...(page.state.files.length > 1 && {file: shown.name}), ...(sheetName() && {sheet: sheetName()}), ...blockAt(between(anchor, cursor), cell)};
   const overlaps = other => isHere(other) && !other.sheets && overlap(other, block);
   anchor = cursor;
-  change(all => all.splice(0, all.length, ...all.filter(other => !overlaps(other)), block));
+  const {expert, question, parent} = blocks().find(overlaps) ?? {};  // a block that is drawn again keeps its roles
+  Object.assign(block, expert && {expert}, question && {question, parent});
+  change(all => all.splice(0, all.length, block, ...all.filter(other => !overlaps(other))));
 }
 
 async function toLikeSheets(block) {
@@ -81,7 +91,7 @@ function controls(block) {
     ]),
     make("p", {className: "row"},
       button("Swap expert and question", swap),
-      shown.sheets.length > 1 && !block.sheets && button("Apply to all like sheets", () => toLikeSheets(block)),
+      shown.sheets.length > 1 && !block.sheets && button("Apply to all like sheets, as one expert each", () => toLikeSheets(block)),
       block.file && button("Apply to all files", () => toAllFiles(block)),
       button("Remove this block", () => change(all => all.splice(all.indexOf(block), 1)))));
 }

@@ -129,7 +129,7 @@ def test_exposure_counts_the_marks_that_one_expert_must_move(marks, edits):
 
 def test_marks_pass_untested_unless_the_policy_forbids_a_leaning():
     said = " ".join(run("check", *WORKS).stdout.split())
-    assert "nothing was tested" in said and "rests on a leaning" in said and "Without them, Cedar wins with" in said
+    assert "nothing was tested" in said and "rests on a leaning" in said and "those answers, Cedar wins with" in said
     assert "Assessor 4" in run("check", *WORKS, "--fail-if-decisive", "leaning", code=1).stdout
     for form in ("table", "markdown", "html"):
         assert "Out of" in run("score", *WORKS, "--format", form, "--anonymise").stdout
