@@ -53,7 +53,7 @@ def rates(committees: list[list[list[Record]]], what: str, decision: Any = None)
     return 100 * pd.Series({"flagged": flagged, "leaning": len(leaning) / DRAWS})
 
 
-def tenders(questions: list[dict[str, Record]], experts: int) -> pd.Series:
+def tenders(questions: list[dict[str, Record]], experts: int, **rules: Any) -> pd.Series:
     """Each question is cut to four of its items, in a random order."""
     bids, committees = tuple("ABCD"), drawn(questions, experts)
     for committee in committees:
@@ -63,7 +63,9 @@ def tenders(questions: list[dict[str, Record]], experts: int) -> pd.Series:
     judged = {f"Q{number}": (100 - PRICE_SHARE) / len(questions) for number in range(len(questions))}
     price = {"values": dict(zip(bids, PRICES)), "lower_is_better": True}
     return rates(
-        committees, "decisions", {"given": {"Goal": {"values": judged | {"Price": PRICE_SHARE}}, "Price": price}}
+        committees,
+        "decisions",
+        {"given": {"Goal": {"values": judged | {"Price": PRICE_SHARE}}, "Price": price}, **rules},
     )
 
 
@@ -72,10 +74,13 @@ def honest() -> None:
     print("Bakery", pd.DataFrame({size: rates(drawn(bakery, size), "decisions") for size in (3, 5, 7, 12)}), sep="\n")
     real, rows = answers("surveys-more") | answers("surveys"), {}
     for size in (5, 12):
-        enough = [name for name, own in real.items() if len(own) >= 2 * size]
+        enough = [name for name, own in real.items() if len(own) >= 2 * size]  # or the draws are much alike
         rows["panel", size] = {name: rates(drawn([real[name]], size), "panels").flagged for name in enough}
         rows["one criterion", size] = {name: tenders([real[name]], size).flagged for name in enough}
         rows["two criteria", size] = {a: tenders([real[a], real[b]], size).flagged for a, b in PAIRED}
+    short = [name for name in enough if max(record.matrix.max() for record in real[name].values()) <= 6]
+    for size in (3, 5):
+        rows["grade sums", size] = {name: tenders([real[name]], size, synthesis="points").flagged for name in short}
     table = pd.DataFrame(rows).sort_index(axis=1)
     newer = table.index.isin(list(answers("surveys-more")))
     for name, some in (("surveys-more", table[newer]), ("surveys", table[~newer])):

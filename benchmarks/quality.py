@@ -1,6 +1,8 @@
 """The model card's figures on simulation: python benchmarks/quality.py [MODEL] [PART ...]"""
 
 import sys
+import warnings
+from collections import Counter
 from itertools import combinations, product
 from typing import Any
 
@@ -64,7 +66,7 @@ def panels() -> None:
     for experts, count in ((3, 1200), (12, 1200), (30, 600), (200, 300)):
         rates = {
             attack: panels_flagged(count, experts, ("people", "saaty", "free"), attack)
-            for attack in ("none", "matrix", "row", "extreme", "projection")
+            for attack in ("none", "matrix", "row", "extreme")
         }
         print(f"{count} panels of {experts}:", rates, "careful:", panels_flagged(count, experts, "careful", "none"))
 
@@ -90,9 +92,29 @@ def decisions() -> None:
             attack: decisions_flagged(
                 count * (3 if attack == "none" else 1), experts=experts, criteria=criteria, sizes=n, attacks=attack
             )
-            for attack in ("none", "matrix", "row", "inflate", "extreme")
+            for attack in ("none", "matrix", "row", "extreme")
         }
         print(f"{experts} x {criteria} x {n}, {count} each and thrice as many honest:", rates)
+
+
+def grades() -> None:
+    print("Tenders of 3 criteria and 4 bids on the 1-6 scale, won by grade sums: in %, flagged / flagged or a leaning")
+    rules = {"synthesis": "points", "given": {"Goal": {"values": {"c1": 50, "c2": 30, "c3": 20}}}}
+    for experts in (3, 5):
+        honest = pcaudit.generate(
+            1000, experts=experts, criteria=3, sizes=4, populations="graders", attacks="none", seed=SEED
+        )
+        honest = [record for record in honest if record.question != "Goal"]
+        for attack in ("none", "matrix", "row", "extreme", "nudge"):
+            with warnings.catch_warnings(action="ignore"):
+                records = honest if attack == "none" else pcaudit.attack(honest, algorithm=attack, decision=rules)
+            bribed = Counter(key for key, _ in {(r.decision, r.expert) for r in records if r.label.attack})
+            kept = [r for r in records if attack == "none" or 0 < bribed[r.decision] < experts / 2]
+            report = pcaudit.score(kept, decision=rules, model=MODEL)
+            flagged = {one.decision for one in report.decisions if one.suspect}
+            either = flagged | {one.records[0].decision for one in report.screening if one.kind == "leaning"}
+            count = len(report.decisions)
+            print(f"{experts} experts, {attack:8}{count:5}: {len(flagged) / count:.1%} / {len(either) / count:.1%}")
 
 
 def adaptive() -> None:
@@ -135,7 +157,7 @@ def slips() -> None:
         print(f"{population:8}{attack:7}", *(f"{100 * share:5.1f}" for share in shares))
 
 
-PARTS = {part.__name__: part for part in (false_alarms, power, cells, panels, decisions, adaptive, slips)}
+PARTS = {part.__name__: part for part in (false_alarms, power, cells, panels, decisions, grades, adaptive, slips)}
 
 if __name__ == "__main__":
     for part in [word for word in sys.argv[1:] if word != MODEL] or PARTS:

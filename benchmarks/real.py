@@ -73,6 +73,17 @@ def screening() -> None:
     print("Panels flagged as they stand:", report["summary"]["suspicious_panels"], "of", report["summary"]["panels"])
 
 
+def marks() -> None:
+    """The criteria count equally."""
+    records, found = pcaudit.read(FOLDER / "olympics" / "marks.csv"), defaultdict(list)
+    for event in dict.fromkeys(record.decision for record in records):
+        own = [record for record in records if record.decision == event]
+        rules = {"synthesis": "points", "top_mark": 10, "given": {"Goal": {"values": {r.question: 20 for r in own}}}}
+        for entry in pcaudit.score(own, decision=rules).to_dict()["screening"]:
+            found[entry["kind"]].append(event)
+    print("Olympic events with each kind of screening:", {kind: len(set(events)) for kind, events in found.items()})
+
+
 def near_copies() -> None:
     """In honest decisions, the second expert copies the first, and changes one answer in six."""
     for name in ("surveys", "careful"):
@@ -104,4 +115,5 @@ if __name__ == "__main__":
     leanings()
     small_panels()
     screening()
+    marks()
     near_copies()

@@ -36,7 +36,7 @@ def interruptible() -> Iterator[None]:
 
 
 class _FlushedMlp(MLPClassifier):
-    """Zeroes the weights of dead units before each step. As denormal numbers they slow a Xeon up to thirteenfold."""
+    """Zeroes the weights of dead units before each step. As denormal numbers they slow some processors tenfold."""
 
     def _backprop(self, *args: Any, **kwargs: Any) -> Any:
         for layer in self.coefs_:

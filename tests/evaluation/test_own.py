@@ -1,9 +1,11 @@
 import io
+import re
+import runpy
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import DATASETS, MATRIX, run, write
+from helpers import DATASETS, MATRIX, ROOT, run, write
 from sklearn.ensemble import IsolationForest
 from sklearn.linear_model import LogisticRegression
 
@@ -85,3 +87,10 @@ def test_a_fitted_classifier_is_calibrated():
     attacked = np.array([bool(record.label.attack) for record in test])
     assert (frame.p_value[~attacked] <= 0.05).mean() < 0.09 and (frame.p_value[attacked] <= 0.05).mean() > 0.15
     assert frame.classifier_score.to_numpy() == pytest.approx(own.decision_function(test), abs=0.01)
+
+
+def test_the_manuals_example_runs(tmp_path):
+    code = re.search(r"```python\n(.*?)```", (ROOT / "docs/research.md").read_text(encoding="utf-8"), re.DOTALL)[1]
+    (path := tmp_path / "example.py").write_text(code)
+    overall = runpy.run_path(str(path))["overall"]
+    assert overall.power_5["own"] > 0.3 and overall.false_alarms_5[["own", "strongest"]].max() < 0.1

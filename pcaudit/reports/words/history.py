@@ -10,11 +10,12 @@ from pcaudit.core.record import counted, listed
 from pcaudit.reports.words.basics import shortened
 
 UNITS = (
-    "A leaning says how far an expert rated a party above (+) or below (-) their colleagues. Most lie within 1 of 0."
+    "A party is a bidder, or a group of them. A leaning says how far an expert rated it above (+) or below (-) the "
+    "other experts; most single ones lie between -1 and +1. q is the share of false alarms among findings this strong."
 )
 LIMITS = (
-    "A finding is evidence, not proof. A lasting taste for a firm's way of working looks the same as a favour, "
-    "so the next step is to ask about ties."
+    "A finding is evidence, not proof. An honest, lasting taste for a firm's way of working looks the same as a "
+    "favour, so the next step is to ask about ties to the firm."
 )
 _MOST_EXPERTS, _MOST_PARTIES = 15, 10
 
@@ -52,14 +53,14 @@ def scope(history: History) -> Iterator[str]:
         sizes = [f"rating a bid {math.exp(compared):.1f} times as high as colleagues do"] * bool(compared)
         sizes += [f"giving it {marked / RANGE_OF_MARKS:.0%} of the top mark more"] * bool(marked)
         yield (
-            f"Over {shown['meetings']} decisions, the usual number, a mean leaning of {shown['leaning']:.1f} would have "
+            f"Over {shown['meetings']} decisions, as is usual, a mean leaning of {shown['leaning']:.1f} would have "
             f"shown about half of the time. That is like {' or '.join(sizes)}, every time."
         )
 
 
 def _the_winners(history: History) -> Iterator[str]:
     if count := history.summary["without_weights"]:
-        yield f"In {counted(count, 'decision')} no weights were given, so criteria count equally; the real winner may differ."
+        yield f"{counted(count, 'decision')} had no weights, so criteria count equally; the real winner may differ."
 
 
 def claim(pair: Pair) -> str:
