@@ -5,6 +5,7 @@ import numpy as np
 from pcaudit.core.stacks import Array
 
 MIN_EXPERTS = 3
+FEWEST_MEETINGS = 3  # of an expert and a party, for their history to be tested
 _BLANK = 1e10  # beyond any mark, and the log of any judgment
 
 

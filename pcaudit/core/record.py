@@ -212,6 +212,8 @@ def vote_problem(records: Sequence[Record]) -> str | None:
 
 def as_json(value: Any) -> Any:
     """A value as JSON has it: named tuples become objects, and other tuples lists."""
+    if value is None or type(value) in (str, float, dict):
+        return value
     if hasattr(value, "to_dict"):
         return value.to_dict()
     if hasattr(value, "_asdict"):

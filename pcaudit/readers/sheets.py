@@ -11,14 +11,11 @@ from pcaudit.readers.layouts import (
     fuzzy,
     grid,
     judgments,
-    mapped,
     marks,
-    pointed,
     respondents,
     ticks,
     triangles,
 )
-from pcaudit.readers.layouts.language import load_layout
 from pcaudit.readers.tools import ahpos, goepel, qualtrics
 
 # The first that finds anything in a table has it, so the more particular come first.
@@ -36,11 +33,15 @@ LAYOUTS = (
 
 
 def read_tables(tables: list[Table], source: Input) -> list[Find]:
-    layout = load_layout(source.options.layout) if source.options.layout else None
-    if layout and (blocks := pointed.concerning(layout.blocks, source)):
-        return pointed.read(tables, blocks, source)
-    if layout and layout.blocks:
-        source.say("no block of the layout file names this file, so it was read as without one")
+    layout = None
+    if source.options.layout:  # imported only then, to keep the start quick
+        from pcaudit.readers.layouts import language, mapped, pointed
+
+        layout = language.load_layout(source.options.layout)
+        if blocks := pointed.concerning(layout.blocks, source):
+            return pointed.read(tables, blocks, source)
+        if layout.blocks:
+            source.say("no block of the layout file names this file, so it was read as without one")
     tables = [qualtrics.cleaned(table, source) for table in tables]
     if layout and not layout.blocks:
         by_table = mapped.read_tables(tables, layout, source)

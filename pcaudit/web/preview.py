@@ -3,12 +3,12 @@
 import tomllib
 from typing import Any
 
-from pcaudit.audit.history.favour import FEWEST_MEETINGS
 from pcaudit.audit.structure.given import given_by
 from pcaudit.audit.structure.grouping import find_groups
 from pcaudit.audit.structure.people import people_doubts
 from pcaudit.audit.structure.tree import Hierarchy, find_hierarchies
 from pcaudit.core.errors import InputError
+from pcaudit.core.groups import FEWEST_MEETINGS
 from pcaudit.core.inputs import Input
 from pcaudit.core.record import Record, listed
 from pcaudit.readers.drafts import sheets_of, survey_draft

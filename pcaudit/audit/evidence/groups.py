@@ -79,12 +79,9 @@ def examine(cases: list[Case], committees: Committees, settings: Settings) -> tu
     if reason := _why_not(committees, nodes) or settings.model.groups.why_not(answers):
         return None, [GroupResult(reason)] * len(cases)
     tested = Tested(answers, settings.model.groups.examine(answers, committees.weights))
-    flagged = [settings.verdict(p_value) == SUSPICIOUS for p_value in tested.findings.p_value.tolist()]
-    leaning = leanings(committees) if any(flagged) else np.empty(0)
-    return tested, [
-        _result(tested.findings, at, _suspect(case, tested, at, leaning[at], settings) if flagged[at] else None)
-        for at, case in enumerate(cases)
-    ]
+    flagged = [at for at, p in enumerate(tested.findings.p_value.tolist()) if settings.verdict(p) == SUSPICIOUS]
+    suspects = _suspects(cases, tested, flagged, leanings(committees), settings) if flagged else {}
+    return tested, [_result(tested.findings, at, suspects.get(at)) for at in range(len(cases))]
 
 
 def _why_not(committees: Committees, nodes: list[int]) -> str | None:
@@ -103,27 +100,46 @@ def _result(findings: Findings, at: int, suspect: GroupSuspect | None) -> GroupR
     return GroupResult(reason=None, p_value=p_value, evidence=evidence, suspect=suspect)
 
 
-def _suspect(case: Case, tested: Tested, at: int, leaning: Array, settings: Settings) -> GroupSuspect:
-    """`leaning` is (experts, alternatives)."""
+def _suspects(
+    cases: list[Case], tested: Tested, flagged: list[int], leaning: Array, settings: Settings
+) -> dict[int, GroupSuspect]:
+    """Their cells are marked all at once, which is many times as quick."""
+    found = {at: _suspect(cases[at], tested, at, leaning[at]) for at in flagged}
+    leads = [lead for at, (_, shares) in found.items() for lead in _leads(tested, at, shares)]
+    marks: dict[int, Array] = {}
+    for places, stack in by_size(tested.committees.stacks[lead.node][lead.at, lead.seat] for lead in leads):
+        marks |= dict(zip(places, _marks(stack, [leads[place] for place in places], settings)))
+    for place, lead in enumerate(leads):
+        case = cases[lead.at]
+        names, question = case.items[lead.node], case.sheets[lead.node].group.question or ""
+        own = found[lead.at][0].cells.setdefault(case.experts[lead.seat], {})
+        own[question] = [[names[row], names[column]] for row, column in cells_of(marks[place], lead.promoted)]
+    return {at: suspect for at, (suspect, _) in found.items()}
+
+
+def _suspect(case: Case, tested: Tested, at: int, leaning: Array) -> tuple[GroupSuspect, dict[int, Array]]:
+    """Still without cells; and by seat, each attack's share of the evidence. `leaning` is (experts, alternatives)."""
     findings, promoted, named = tested.findings, tested.findings.promoted[at], tested.findings.named[at].sum()
     seats = np.argsort(-findings.experts[at].sum(axis=1), kind="stable")[: max(named, 1)]
     shares = findings.experts[at, seats] / np.maximum(findings.experts[at, seats].sum(axis=1, keepdims=True), 1e-30)
     overall = np.average(shares, axis=0, weights=tested.chance[at, seats] + 1e-30)
     of_edits, leans = overall[EDITS].sum(), leaning[seats, promoted].max() >= _STRONG_LEANING
     basis = "leaning" if of_edits <= 1 - _CLEARLY else "edits" if of_edits >= _CLEARLY and not leans else "both"
-    return GroupSuspect(
+    suspect = GroupSuspect(
         promoted=case.alternatives[promoted],
         over=case.alternatives[findings.over[at]],
         experts=[case.experts[seat] for seat in seats[:named]],
         attack=ATTACK_NAMES[overall.argmax()],
         basis=basis,
-        cells=_cells(case, tested, at, dict(zip(seats[:named].tolist(), shares)), settings),
+        cells={},
     )
+    return suspect, dict(zip(seats[:named].tolist(), shares))
 
 
 class _Lead(NamedTuple):
     """One suspect's answers to one question."""
 
+    at: int
     seat: int
     node: int
     promoted: int
@@ -139,27 +155,13 @@ def _leads(tested: Tested, at: int, shares: dict[int, Array]) -> Iterator[_Lead]
         totals = ratios.sum(axis=1)
         for column in np.argsort(-totals, kind="stable")[: max((totals > 1).sum(), 1)]:
             yield _Lead(
+                at=at,
                 seat=seat,
                 node=nodes[column],
                 promoted=findings.promoted_items[at, column],
                 over=findings.over_items[at, column],
                 attack=ATTACK_NAMES[ratios[column].argmax()],
             )
-
-
-def _cells(
-    case: Case, tested: Tested, at: int, shares: dict[int, Array], settings: Settings
-) -> dict[str, dict[str, list[list[str]]]]:
-    leads, stacks = list(_leads(tested, at, shares)), tested.committees.stacks
-    marks: dict[int, Array] = {}
-    for places, stack in by_size(stacks[lead.node][at, lead.seat] for lead in leads):
-        marks.update(zip(places, _marks(stack, [leads[place] for place in places], settings)))
-    found: dict[str, dict[str, list[list[str]]]] = {case.experts[seat]: {} for seat in shares}
-    for place, lead in enumerate(leads):
-        names, question = case.items[lead.node], case.sheets[lead.node].group.question or ""
-        cells = cells_of(marks[place], lead.promoted)
-        found[case.experts[lead.seat]][question] = [[names[row], names[column]] for row, column in cells]
-    return found
 
 
 def _marks(stack: Array, leads: list[_Lead], settings: Settings) -> Array:

@@ -39,7 +39,8 @@ def exposure(before: Committees) -> Sequence[Exposure | None]:
         return [{BY_ONE_EXPERT: {"experts": 1, "edits": edits} if edits else None} for edits in fewest]
     found: list[Exposure] = [{} for _ in over]
     for algorithm in KNOWN_ATTACKS:
-        after = group.push(before, promoted, over, Attacker(algorithm, before.method, bury=True), _ALPHAS)
+        alphas = _ALPHAS[:1] if algorithm == "extreme" else _ALPHAS  # which has no use for them
+        after = group.push(before, promoted, over, Attacker(algorithm, before.method, bury=True), alphas)
         chosen = group.needed(before, after, promoted, group.effects(before, after, promoted, over))
         bought, edits = np.any(chosen, axis=2).sum(axis=1), (group.edits(before, after) * chosen).sum(axis=(1, 2))
         for result, experts, total in zip(found, bought.tolist(), edits.tolist()):

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pcaudit.audit.history.cells import Cells
+from pcaudit.core.groups import FEWEST_MEETINGS
 from pcaudit.core.stacks import Array, false_discovery_rates
 
-FEWEST_MEETINGS = 3
 FAVOUR_SHARE = 0.9  # of the level, since favour is the commoner fault
 _USUAL_WIDTH_CELLS = 10  # how many cells' worth of "marks as widely as the others" each expert starts with
 _WIDTHS = (0.25, 4)

@@ -147,6 +147,8 @@ def told_apart(wanted: list[tuple[int, str]], questions: list[Question]) -> list
 
 
 def _numbered(names: Sequence[str]) -> list[str]:
+    if len(set(map(name_key, names))) == len(names):
+        return list(names)
     seen: Counter[str] = Counter()
     numbered = []
     for name in names:
@@ -175,16 +177,17 @@ def _seated_by_answers(
     """`judged` holds each node's group, its items, and the name of each of its members among the `experts`."""
     rows, sheets, keys = {name_key(name): row for row, name in enumerate(experts)}, {}, np.zeros(len(experts))
     for node, (group, items, names) in judged.items():
-        seats = list(range(len(names))) if names is experts else [rows[name_key(name)] for name in names]
-        stacks, votes = np.ones((2, len(experts), *group.stack.shape[1:])), np.zeros(len(experts))
-        stacks[:, seats] = in_order(np.array([group.stack, group.own_answers]), group.alternatives, items)
-        votes[seats] = group.votes
+        seats = list(range(len(names))) if names == experts else [rows[name_key(name)] for name in names]
+        stacks, votes = in_order(np.array([group.stack, group.own_answers]), group.alternatives, items), group.votes
+        if names != experts:  # some skipped the question, or answered in another order
+            given, stacks, votes = stacks, np.ones((2, len(experts), *stacks.shape[2:])), np.zeros(len(experts))
+            stacks[:, seats], votes[seats] = given, group.votes
         sheets[node] = Sheet(group, seats, stack=stacks[0], own_answers=stacks[1], votes=votes)
         keys = keys / np.e + _digest(stacks[1]) + votes
     order = sorted(range(len(experts)), key=list(zip(keys.round(8).tolist(), experts)).__getitem__)
-    moved = np.argsort(order)
+    moved, rows_now = {row: seat for seat, row in enumerate(order)}, np.array(order)
     return [experts[row] for row in order], {
-        node: Sheet(group, moved[seats].tolist(), stack[order], own_answers[order], votes[order])
+        node: Sheet(group, [moved[row] for row in seats], stack[rows_now], own_answers[rows_now], votes[rows_now])
         for node, (group, seats, stack, own_answers, votes) in sheets.items()
     }
 

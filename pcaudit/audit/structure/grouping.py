@@ -114,7 +114,7 @@ def in_order(sheet: Array | None, names: Sequence[str], wanted: Sequence[str]) -
     if names == wanted:
         return sheet
     order = places_of(wanted, names)
-    return (sheet if holds_marks(sheet) else sheet[..., order, :])[..., order]
+    return (sheet if holds_marks(sheet) else sheet.take(order, axis=-2)).take(order, axis=-1)
 
 
 def in_name_order(record: Record) -> Record:

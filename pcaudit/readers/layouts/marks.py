@@ -25,8 +25,10 @@ def read_rows(table: Table, source: Input, alone: bool = False) -> list[Find]:
     """Two such columns may also be a workbook's results. So it takes a third, unless the table is `alone`."""
     for top in range(min(len(table.rows), HEADER_ROWS)):
         header = table.texts(top)
-        bid, mark, about = column_named(header, _BID), column_named(header, *_MARK), About.of(header)._replace(cr=None)
-        if bid is None or mark is None or (about.name is None and about.question is None and not alone):
+        if (bid := column_named(header, _BID)) is None or (mark := column_named(header, *_MARK)) is None:
+            continue
+        about = About.of(header)._replace(cr=None)
+        if about.name is None and about.question is None and not alone:
             continue
         finds = _with_totals(list(_of_rows(table, top, bid, mark, about, source)))
         sums = [find.record.marks.sum() for find in finds if find.record.marks is not None]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from pcaudit.core.inputs import Input, Kind
@@ -19,6 +20,7 @@ WEIGHT_COLUMN = rf"({_PERSON}|voting|vote)?weight|votingpower"
 CR_LABEL = "cr|consistencyratio(cr)?"
 
 
+@lru_cache(maxsize=4096)
 def bare(label: str) -> str:
     """A header without case, spaces and punctuation."""
     return re.sub(r"[\W_]", "", label).casefold()
@@ -27,7 +29,7 @@ def bare(label: str) -> str:
 def column_named(header: Sequence[str], *patterns: str) -> int | None:
     """The first column whose bare header is the earliest of the patterns."""
     keys = list(map(bare, header))
-    return next((at for pattern in patterns for at, key in enumerate(keys) if re.fullmatch(pattern, key)), None)
+    return next((at for one in map(re.compile, patterns) for at, key in enumerate(keys) if one.fullmatch(key)), None)
 
 
 class About(NamedTuple):

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from pcaudit.audit.history.favour import FEWEST_MEETINGS
 from pcaudit.audit.history.run import History, Meeting, Pair
 from pcaudit.audit.results.leanings import RANGE_OF_MARKS
+from pcaudit.core.groups import FEWEST_MEETINGS
 from pcaudit.core.record import counted, listed
 from pcaudit.reports.words.basics import shortened
 

@@ -9,10 +9,10 @@ from pcaudit.audit.evidence.worst_answers import worst_answers
 from pcaudit.audit.gate.fingerprints import fingerprint
 from pcaudit.audit.gate.policy import Waiver
 from pcaudit.audit.gate.verdict import Failure, Ruling
-from pcaudit.audit.history.favour import FEWEST_MEETINGS
 from pcaudit.audit.panels import Panel
 from pcaudit.audit.report import Report
 from pcaudit.audit.screening.remarks import Remark
+from pcaudit.core.groups import FEWEST_MEETINGS
 from pcaudit.core.record import counted, listed
 from pcaudit.detectors.matrix.classifier import MIN_SIZE
 from pcaudit.reports.text import command_line
