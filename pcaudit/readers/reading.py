@@ -184,8 +184,9 @@ def guarded(source: Input, drafts: Iterable[T]) -> Iterator[T]:
 
 def _example(record: Record) -> str | None:
     if record.marks is not None:
-        return f"{record.who} gives {record.alternatives[0]} {record.marks[0]:g}" + f" on {record.question}" * bool(
-            record.question
+        return (
+            f"{record.expert or 'one sheet'} gives {record.alternatives[0]} {record.marks[0]:g}"
+            + f" on {record.question}" * bool(record.question)
         )
     if record.matrix is None or record.unranked == BOX_NUMBERS or not (strong := np.argwhere(record.matrix > 1)).size:
         return None

@@ -1,3 +1,5 @@
+import io
+
 import openpyxl
 import pytest
 from cases import assert_case, each_case
@@ -94,3 +96,15 @@ def test_a_formula_is_never_a_name(tmp_path):
         book.active.append(row)
     book.save(path := tmp_path / "names.xlsx")
     assert "=Z9" not in run("convert", path, code=None).stdout
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (",B,C,D\nA,A2,C2,AD1\nB,,C3,D2\nC,,,C2\n", {}),
+        ("Criterion,A,B\nMethod,7,8\nTeam,6,7\nTotal,13,15\n", {"marks": True}),
+    ],
+)
+def test_an_empty_row_cuts_no_triangle_and_no_table_of_marks(text, options):
+    rows = text.splitlines()
+    assert read(io.StringIO("\n".join([*rows[:2], "", *rows[2:]])), **options) == read(io.StringIO(text), **options)

@@ -58,7 +58,7 @@ def read(table: Table, source: Input) -> list[Find]:
 
 def read_database(table: Table, source: Input) -> list[Find]:
     """In any language: two columns hold the same names, and a third their ratio, which is reciprocal both ways."""
-    header, body = table.texts(0), range(1, min(len(table.rows), _SAMPLE))
+    header, body = table.texts(0), list(filter(table.filled, range(1, min(len(table.rows), _SAMPLE))))
     values = [[table[row, at] for row in body] for at in range(min(len(header), _MOST_COLUMNS))]
     for first, second in combinations(range(len(values)), 2):
         if not 1 < len(set(values[first])) < len(body) or set(values[first]) != set(values[second]):
@@ -67,7 +67,9 @@ def read_database(table: Table, source: Input) -> list[Find]:
             ratios = dict(zip(zip(values[first][::-1], values[second][::-1]), values[at][::-1]))
             both = [reciprocal(ratio, ratios[b, a]) for (a, b), ratio in ratios.items() if (b, a) in ratios]
             if len(both) > 2 and sum(both) > _MOSTLY * len(both) and len(set(values[at])) > 1:
-                return _finds(table, 0, Columns(first, second, at, None), source)
+                numbered = header[first][:-1] == header[second][:-1]  # such as crit_2 and crit_1
+                sides = sorted((first, second), key=header.__getitem__) if numbered else [first, second]
+                return _finds(table, 0, Columns(sides[0], sides[1], at, None), source)
     return []
 
 

@@ -17,7 +17,9 @@ from pcaudit.readers.values import is_number, number, text, vote
 _MARK = ("marks?", "score", "points")
 _BID = "alternative|bid(der)?"
 _TOTAL = re.compile(r"(grand|weighted|overall)?(total[e]?|sum)(score|points|marks?)?|(mean|average)(score|marks?)?")
-_NO_BID = re.compile(r"weight(ing)?s?|max(imum)?(points|marks?|score)?|points|rank(ing)?|(comment|note|remark)s?|nos?")
+_NO_BID = re.compile(
+    r"id|weight(ing)?s?|max(imum)?(points|marks?|score)?|points|rank(ing)?|(comment|note|remark)s?|nos?"
+)
 _ROUNDING = 0.011  # of weights that sum to 1
 
 
@@ -135,22 +137,26 @@ def _heads_a_table(corner: object) -> bool:
 
 
 def _holds_marks(table: Table, row: int, left: int) -> bool:
-    """A row that has only its label is a criterion left unmarked, if more marks follow."""
-    if not table.filled(row) or _heads_a_table(table[row, left]):
+    """An empty row is a gap, and one with only its label a criterion left unmarked, if more marks follow."""
+    if _heads_a_table(table[row, left]):
         return False
     ahead = row if any(cell != "" for cell in table.rows[row][left + 1 :]) else row + 1
-    return ahead < len(table.rows) and any(map(is_number, table.rows[ahead][left + 1 :]))
+    return (
+        ahead < len(table.rows)
+        and not _heads_a_table(table[ahead, left])
+        and any(map(is_number, table.rows[ahead][left + 1 :]))
+    )
 
 
 def _of_table(table: Table, by_bids: bool, source: Input) -> Iterator[Find]:
     header = table.texts(0)
     about = About() if by_bids else About.of(header)._replace(cr=None)
-    about = about if 0 in about else about._replace(question=0 if about.question is None else about.question)
-    columns = [at for at, name in enumerate(header) if at and name and at not in about[:2] and at != about.decision]
+    about = about._replace(question=0) if about.question is None and 0 not in about else about
+    columns = [at for at, name in enumerate(header) if name and at not in (about.name, about.question, about.decision)]
     if others := [at for at in columns if _NO_BID.fullmatch(bare(header[at])) or _TOTAL.fullmatch(bare(header[at]))]:
         source.say(f"{table.prefix}not alternatives, so not read: {listed([header[at] for at in others])}", Kind.ASIDE)
     expert = decision = ""
-    for row in range(1, len(table.rows)):
+    for row in filter(table.filled, range(1, len(table.rows))):
         expert, question = cell_text(table, row, about.name) or expert, cell_text(table, row, about.question)
         decision = cell_text(table, row, about.decision) or decision
         if _NO_BID.fullmatch(bare(question)) or (not question and _TOTAL.fullmatch(bare(expert))):

@@ -1,7 +1,7 @@
 """Italy's pairwise tables: a triangle of cells such as A3, where A is preferred by 3, or AB1, a tie."""
 
 import re
-from itertools import product, takewhile
+from itertools import combinations, product, takewhile
 
 from pcaudit.core.inputs import Input
 from pcaudit.core.points import TOP_GRADE
@@ -20,6 +20,14 @@ _NEAR = ((1, 1), (1, 2), (2, 1))  # from the corner to its first answer, which a
 
 
 def read(table: Table, source: Input) -> list[Find]:
+    finds = _finds(table, source)
+    if any(find.record.error for find in finds) and (closed := table.closed_up()):  # an empty line may cut one
+        joined = _finds(closed, source)
+        return joined if len(joined) >= len(finds) and not any(find.record.error for find in joined) else finds
+    return finds
+
+
+def _finds(table: Table, source: Input) -> list[Find]:
     blocks: list[Block] = []
     taken: set[Place] = set()
     for row, cells in enumerate(table.rows):
@@ -102,13 +110,13 @@ def record_of(table: Table, rows: dict[int, str], columns: dict[int, str], where
     is_lower = bool(down and across) and down[0] in across and across[0] not in down
     names = list({name_key(name): name for name in (across + down if is_lower else down + across)}.values())
     draft = Draft(f"{table.name}, {where}", names=names)
-    blanks = []
+    blanks: dict[frozenset[int], str] = {}
     for (row, first), (column, second) in product(rows.items(), columns.items()):
         cell, where = table[row, column], f"cell {table.cell(row, column)}"
         if name_key(first) == name_key(second):
             continue
         if (value := number(cell)) != value:
-            blanks.append((where, first, second))
+            blanks.setdefault(frozenset(map(draft.place, (first, second))), where)
             continue
         side, grade = _grade(cell, first, second) or (0, 1 if value == 1 else -1)
         start = f"{where} holds {text(cell)[:40]!r} where {first} meets {second}"
@@ -120,8 +128,8 @@ def record_of(table: Table, rows: dict[int, str], columns: dict[int, str], where
             draft.fail(f"{start}, and a tie has the grade 1; correct it, or name only the one that is preferred")
         else:
             draft.add(first, second, float(grade) ** side, where)
-    for where, first, second in sorted(blanks, key=lambda blank: draft.place(blank[1]) > draft.place(blank[2])):
-        pair = draft.place(first), draft.place(second)
+    for pair in combinations(range(len(draft.names)), 2):
         if pair not in draft.values and pair[::-1] not in draft.values:
+            where, (first, second) = blanks.get(frozenset(pair), "it"), (draft.names[at] for at in pair)
             draft.fail(f"{where} has no grade where {first} meets {second}; add one, or {first}{second}1 for a tie")
     return draft.record()
