@@ -12,7 +12,7 @@ from pcaudit.detectors.group.traces import of_others
 
 _FLOOR = 1e-6  # of a spread, so that a unanimous panel has no leanings
 # In logs, from no points to all. A mark out of 10 then moves a bid about as far as a step from 1 to 3 on a 1-9 form.
-RANGE_OF_MARKS, _RANGE_OF_GRADES = 5, 2
+RANGE_OF_MARKS, _RANGE_OF_GRADES = 5, 1.6
 
 
 def _views(committees: Committees, node: int) -> Array:
