@@ -6,7 +6,6 @@ from pcaudit.core.errors import require_choice
 from pcaudit.core.stacks import Array, pairs, slices
 
 METHODS = ("evm", "gmm")
-_SMALL = 6  # alternatives
 TIE = 1e-9  # weights closer than this, relatively, are equal: rounding noise must not rank them
 
 
@@ -21,29 +20,20 @@ def principal(stack: Array) -> tuple[Array, Array]:
 
 def _by_squaring(stack: Array) -> tuple[Array, Array]:
     # Powers of a positive matrix involve no subtraction, so every weight keeps its relative precision.
-    power = stack = _laid_out(stack)
+    power = stack
     for _ in range(4):
-        power = _squared(power)
+        power = power @ power
     weights, values, settled = _iterate(stack, power)
     open_ = np.flatnonzero(~settled)
     power = power[open_]
     for _ in range(60):
         if not open_.size:
             break
-        power = _squared(power / np.einsum("bij->b", power)[:, None, None])
+        power = power / np.einsum("bij->b", power)[:, None, None]
+        power = power @ power
         weights[open_], values[open_], settled = _iterate(stack[open_], power)
         open_, power = open_[~settled], power[~settled]
     return weights, values
-
-
-def _laid_out(stack: Array) -> Array:
-    """Small matrices with the batch last in memory, where a product of 4 by 4 is three times as quick."""
-    return np.asfortranarray(stack) if stack.shape[-1] <= _SMALL else stack
-
-
-def _squared(stack: Array) -> Array:
-    stack = _laid_out(stack)
-    return np.asarray(np.einsum("bik,bkj->bij", stack, stack) if stack.shape[-1] <= _SMALL else stack @ stack)
 
 
 def _iterate(stack: Array, power: Array) -> tuple[Array, Array, Array]:

@@ -109,9 +109,13 @@ class _Archive:
         return np.asarray(np.bincount(self.meeting, values) / np.bincount(self.meeting))
 
     def lasting(self, cleaned: Array) -> float:
-        """The variance of the tastes for single names that experts at large carry from one decision to the next."""
-        repeats = (_total(self.taste) - 1).sum()
-        usual = (cleaned * (_total(self.taste, cleaned) - cleaned)).sum() / max(repeats, 1)
+        """The variance of the tastes for single names that experts at large carry from one decision to the next.
+
+        Each taste counts once, however often it was met, or a long favour would set its own allowance.
+        """
+        meetings = np.bincount(self.taste)
+        products = np.bincount(self.taste, cleaned) ** 2 - np.bincount(self.taste, cleaned**2)
+        usual = (products / (meetings * (meetings - 1)).clip(1)).sum() / max((meetings > 1).sum(), 1)
         return float(max(_HONEST_TASTE * usual, _LEAST_TASTE**2))
 
     def z(self, own: Array, cleaned: Array) -> Array:
