@@ -73,6 +73,7 @@ def olympics(folder: Path) -> None:
 
 
 def speed() -> None:
+    pcaudit.history(pcaudit.generate(1, tenders=10, attacks="none"))  # so that no import is timed
     for tenders in (1000, 10_000):
         with tempfile.TemporaryDirectory() as folder:
             records = archive(RNG, "a", tenders, "saaty", None, 0)

@@ -96,7 +96,7 @@ def notes(panels: Sequence[Panel]) -> list[str]:
     """What several panels share is said once."""
     by_note = defaultdict(list)
     for panel in panels:
-        for note in panel.group.notes:
+        for note in filter(None, [*panel.group.notes, panel.caution]):
             by_note[note].append(title(panel))
     return [
         f"{titles[0] if len(titles) == 1 else f'Each of {len(titles)} panels'}: {note}."
